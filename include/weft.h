@@ -1,0 +1,121 @@
+/* Weft: transactional memory for C.
+ *
+ *     WEFT_ATOMIC(tx) {
+ *         weft_store(tx, &from->balance, weft_load(tx, &from->balance) - amount);
+ *         weft_store(tx, &to->balance, weft_load(tx, &to->balance) + amount);
+ *     }
+ *
+ * Blocks run in parallel and give the result of running them one at a time. A block may be rolled
+ * back and run again, so it reaches shared memory only through the functions below, and leaves
+ * other side effects to hooks or to WEFT_IRREVOCABLE. docs/reference.md has the full rules. */
+#ifndef WEFT_H
+#define WEFT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define WEFT_VERSION_MAJOR 0
+#define WEFT_VERSION_MINOR 1
+#define WEFT_VERSION_PATCH 0
+
+#define WEFT_API __attribute__((__visibility__("default")))
+#define WEFT_NORETURN __attribute__((__noreturn__))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A running transaction. Valid only inside its block, on the thread that runs it. */
+typedef struct weft_tx weft_tx;
+
+/* How a block ended. Anything but WEFT_OK means that it changed nothing. */
+typedef enum weft_status {
+    WEFT_OK = 0,
+    WEFT_CANCELLED, /* it called weft_cancel() */
+    WEFT_TIMED_OUT, /* it waited for longer than timeout_ns */
+    WEFT_NO_MEMORY, /* there was no memory for a log or for this thread's state */
+    WEFT_MISUSE     /* it broke a rule, such as storing while read-only */
+} weft_status;
+
+/* Flags for weft_options. */
+#define WEFT_READ_ONLY 0x1U   /* stores and frees nothing, nor do the blocks inside it */
+#define WEFT_IRREVOCABLE 0x2U /* runs exactly once, with no other writer, so it may do I/O */
+#define WEFT_PRIVATIZE 0x4U   /* does the work of weft_quiesce() when it commits */
+
+/* All zero is the default, so initialise the whole struct. */
+typedef struct weft_options {
+    uint32_t flags;
+    uint64_t timeout_ns;  /* the longest that the block may wait; 0 for no limit */
+    const char *name;     /* stands for the block in messages, in place of its file and line */
+    uint64_t reserved[3]; /* room for later options; must be zero */
+} weft_options;
+
+typedef void weft_body(weft_tx *tx, void *arg);
+typedef void weft_hook(void *arg);
+
+/* Runs the statement that follows as a transaction, and declares `weft_tx *tx` for it.
+ *
+ * Leaving by return, break, continue or goto commits; break and continue leave this block, not a
+ * loop around it. A block inside a block commits with the outermost one and can be cancelled alone.
+ *
+ * Locals follow the rule of setjmp(): one that is declared outside the block and assigned inside it
+ * has no defined value after a rollback, until it is assigned again.
+ *
+ * A failure goes to the nearest block that has a status. With none, Weft prints the cause and
+ * aborts the process. */
+#define WEFT_ATOMIC(tx) WEFT_ATOMIC_WITH(tx, WEFT_NULL_, WEFT_NULL_)
+
+/* WEFT_ATOMIC_WITH(tx, const weft_options *options, weft_status *status). Either may be null. */
+#define WEFT_ATOMIC_WITH(tx, ...) WEFT_BLOCK_(tx, __COUNTER__, __VA_ARGS__)
+
+/* Runs body(tx, arg) as a transaction. The caller's locals need no care. */
+WEFT_API weft_status weft_run(weft_body *body, void *arg);
+WEFT_API weft_status weft_run_with(const weft_options *options, weft_body *body, void *arg);
+
+/* T weft_load(weft_tx *tx, const T *address)
+ * void weft_store(weft_tx *tx, T *address, T value)
+ *
+ * T is any scalar or pointer type. Only the bytes of *address are touched, in a rollback too. Each
+ * argument is evaluated once. */
+#define weft_load(tx, ...) WEFT_LOAD_(tx, (__VA_ARGS__), __COUNTER__)
+#define weft_store(tx, address, ...) WEFT_STORE_(tx, address, (__VA_ARGS__), __COUNTER__)
+
+/* Copy any number of bytes, at any alignment, from shared memory to private memory and from private
+ * memory to shared memory. The two ranges must not overlap. */
+WEFT_API void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size);
+WEFT_API void weft_write(weft_tx *tx, void *shared, const void *source, size_t size);
+
+/* As malloc(), null included, but a rollback frees the memory. Until the commit it is private, and
+ * plain stores may fill it in. */
+WEFT_API void *weft_malloc(weft_tx *tx, size_t size)
+    __attribute__((__malloc__, __alloc_size__(2), __warn_unused_result__));
+
+/* As free(), but after the commit, and only when no transaction can still read the memory. */
+WEFT_API void weft_free(weft_tx *tx, void *memory);
+
+/* Undoes the innermost block and leaves it, with the status WEFT_CANCELLED. */
+WEFT_API WEFT_NORETURN void weft_cancel(weft_tx *tx);
+
+/* Calls hook(arg) once, after the outermost block has committed. Commit hooks run in the order of
+ * their registration, outside the transaction, and may run transactions of their own. */
+WEFT_API void weft_on_commit(weft_tx *tx, weft_hook *hook, void *arg);
+
+/* Calls hook(arg) if this call is rolled back, after memory has been restored. Abort hooks run in
+ * reverse order and must not run transactions. */
+WEFT_API void weft_on_abort(weft_tx *tx, weft_hook *hook, void *arg);
+
+/* Waits for the transactions that are running now. Data that was unlinked before the call can then
+ * be used, and freed, without a transaction. Not to be called inside a block. */
+WEFT_API void weft_quiesce(void);
+
+/* Describes a status in a few words. Never null. */
+WEFT_API const char *weft_strerror(weft_status status);
+
+#ifdef __cplusplus
+}
+#endif
+
+#include <weft/detail/access.h>
+#include <weft/detail/block.h>
+
+#endif

@@ -1,0 +1,229 @@
+/* The fast paths of weft_load() and weft_store(). Programs include <weft.h> and name nothing from
+ * this file, but they compile it in: a change to a struct or a constant here changes the soname.
+ * Bindings call the exported twins, weft_load_u8() to weft_store_u64(). */
+#ifndef WEFT_DETAIL_ACCESS_H
+#define WEFT_DETAIL_ACCESS_H
+
+#ifdef __cplusplus
+#define WEFT_CAST_(type, value) static_cast<type>(value)
+#define WEFT_ADDRESS_(pointer) reinterpret_cast<uintptr_t>(pointer)
+extern "C" {
+#else
+#define WEFT_CAST_(type, value) ((type)(value))
+#define WEFT_ADDRESS_(pointer) ((uintptr_t)(pointer))
+#endif
+
+#define WEFT_INLINE_ static inline __attribute__((__always_inline__, __unused__))
+
+/* Each stripe of memory is guarded by an ownership record, which it shares with distant stripes. */
+#define WEFT_STRIPE_BITS_ 5
+#define WEFT_RECORD_BITS_ 18
+
+/* The bytes that one store replaced. */
+typedef struct weft_undo_entry {
+    void *address;
+    uint64_t old_value;
+    uintptr_t stack_and_size; /* the stack pointer at the store, plus its size less one */
+} weft_undo_entry;
+
+/* The part of a thread's state that inline code uses. */
+struct weft_tx {
+    uint32_t direct;             /* no other transaction is running, so loads need no checks */
+    uint64_t snapshot;           /* a record below this guards memory that may be read */
+    uint64_t *records;           /* the table of ownership records */
+    uint64_t **read_next;        /* the read log: the records that this transaction relies on */
+    uint64_t **read_limit;       /* loads go out of line from here */
+    weft_undo_entry *undo_next;  /* the undo log */
+    weft_undo_entry *undo_limit; /* stores go out of line from here; null unless direct */
+};
+
+WEFT_API uint8_t weft_load_u8(weft_tx *tx, const void *address);
+WEFT_API uint16_t weft_load_u16(weft_tx *tx, const void *address);
+WEFT_API uint32_t weft_load_u32(weft_tx *tx, const void *address);
+WEFT_API uint64_t weft_load_u64(weft_tx *tx, const void *address);
+WEFT_API void weft_store_u8(weft_tx *tx, void *address, uint8_t value);
+WEFT_API void weft_store_u16(weft_tx *tx, void *address, uint16_t value);
+WEFT_API void weft_store_u32(weft_tx *tx, void *address, uint32_t value);
+WEFT_API void weft_store_u64(weft_tx *tx, void *address, uint64_t value);
+
+/* Every case that the fast paths leave. In this file a word is 1, 2, 4 or 8 bytes. */
+WEFT_API uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size);
+WEFT_API void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size);
+
+/* Words are accessed atomically, since a load may race with a store that it then rejects. */
+WEFT_INLINE_ uint64_t weft_word_get_(const void *address, size_t size)
+{
+    switch (size) {
+    case 1:
+        return __atomic_load_n(WEFT_CAST_(const uint8_t *, address), __ATOMIC_RELAXED);
+    case 2:
+        return __atomic_load_n(WEFT_CAST_(const uint16_t *, address), __ATOMIC_RELAXED);
+    case 4:
+        return __atomic_load_n(WEFT_CAST_(const uint32_t *, address), __ATOMIC_RELAXED);
+    default:
+        return __atomic_load_n(WEFT_CAST_(const uint64_t *, address), __ATOMIC_RELAXED);
+    }
+}
+
+WEFT_INLINE_ void weft_word_set_(void *address, uint64_t value, size_t size)
+{
+    switch (size) {
+    case 1:
+        __atomic_store_n(WEFT_CAST_(uint8_t *, address), value & UINT8_MAX, __ATOMIC_RELAXED);
+        break;
+    case 2:
+        __atomic_store_n(WEFT_CAST_(uint16_t *, address), value & UINT16_MAX, __ATOMIC_RELAXED);
+        break;
+    case 4:
+        __atomic_store_n(WEFT_CAST_(uint32_t *, address), value & UINT32_MAX, __ATOMIC_RELAXED);
+        break;
+    default:
+        __atomic_store_n(WEFT_CAST_(uint64_t *, address), value, __ATOMIC_RELAXED);
+    }
+}
+
+WEFT_INLINE_ uint64_t *weft_record_of_(const weft_tx *tx, const void *address)
+{
+    return &tx->records[(WEFT_ADDRESS_(address) >> WEFT_STRIPE_BITS_) &
+                        ((1U << WEFT_RECORD_BITS_) - 1)];
+}
+
+/* Logs a word and overwrites it. The entry keeps the stack pointer, by which a rollback knows the
+ * locals of functions that have since returned. It is a multiple of 8, so the size fits beside it.
+ * The address is an operand so that the frame that holds it exists before the pointer is read. */
+WEFT_INLINE_ void weft_word_replace_(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    weft_undo_entry *entry = tx->undo_next;
+    uintptr_t stack;
+#ifdef __x86_64__
+    __asm__ volatile("mov {%%rsp, %0|%0, rsp}" : "=r"(stack) : "r"(address));
+#else
+    __asm__ volatile("mov %0, sp" : "=r"(stack) : "r"(address));
+#endif
+    tx->undo_next = entry + 1;
+    entry->address = address;
+    entry->stack_and_size = stack + (size - 1);
+    entry->old_value = weft_word_get_(address, size);
+    weft_word_set_(address, value, size);
+}
+
+WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t size)
+{
+    uint64_t value = weft_word_get_(address, size);
+    if (__builtin_expect(__atomic_load_n(&tx->direct, __ATOMIC_RELAXED), 1))
+        return value;
+
+    uint64_t *record = weft_record_of_(tx, address);
+    uint64_t **next = tx->read_next;
+    /* Pairs with the fences in record_lock() and stamp_take(). If the record were loaded before the
+     * value, we could accept a value that a writer stored after our snapshot. */
+    __atomic_thread_fence(__ATOMIC_ACQUIRE);
+    if (__builtin_expect(__atomic_load_n(record, __ATOMIC_RELAXED) >= tx->snapshot ||
+                             next == tx->read_limit || (WEFT_ADDRESS_(address) & (size - 1)) != 0,
+                         0))
+        return weft_load_slow(tx, address, size);
+    *next = record;
+    tx->read_next = next + 1;
+    return value;
+}
+
+WEFT_INLINE_ void weft_word_store_(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    if (__builtin_expect(WEFT_ADDRESS_(tx->undo_next) < WEFT_ADDRESS_(tx->undo_limit), 1))
+        weft_word_replace_(tx, address, value, size);
+    else
+        weft_store_slow(tx, address, value, size);
+}
+
+#ifdef WEFT_NO_INLINE
+#define WEFT_WORD_LOAD_(tx, address, size)      \
+    ((size) == 1   ? weft_load_u8(tx, address)  \
+     : (size) == 2 ? weft_load_u16(tx, address) \
+     : (size) == 4 ? weft_load_u32(tx, address) \
+                   : weft_load_u64(tx, address))
+#define WEFT_WORD_STORE_(tx, address, value, size)                   \
+    ((size) == 1   ? weft_store_u8(tx, address, (value)&UINT8_MAX)   \
+     : (size) == 2 ? weft_store_u16(tx, address, (value)&UINT16_MAX) \
+     : (size) == 4 ? weft_store_u32(tx, address, (value)&UINT32_MAX) \
+                   : weft_store_u64(tx, address, value))
+#else
+#define WEFT_WORD_LOAD_ weft_word_load_
+#define WEFT_WORD_STORE_ weft_word_store_
+#endif
+
+/* The size is a constant, so one branch of each function remains. Both targets are little-endian,
+ * which puts a short value in the first bytes of a word. */
+WEFT_INLINE_ void weft_value_load_(weft_tx *tx, void *value, const void *address, size_t size)
+{
+    if (size <= 8 && (size & (size - 1)) == 0) {
+        uint64_t word = WEFT_WORD_LOAD_(tx, address, size);
+        __builtin_memcpy(value, &word, size <= 8 ? size : 8);
+    } else {
+        weft_read(tx, value, address, size);
+    }
+}
+
+WEFT_INLINE_ void weft_value_store_(weft_tx *tx, void *address, const void *value, size_t size)
+{
+    if (size <= 8 && (size & (size - 1)) == 0) {
+        uint64_t word = 0;
+        __builtin_memcpy(&word, value, size <= 8 ? size : 8);
+        WEFT_WORD_STORE_(tx, address, word, size);
+    } else {
+        weft_write(tx, address, value, size);
+    }
+}
+
+#ifdef __cplusplus
+}
+
+extern "C++" {
+#include <type_traits>
+
+template <typename T> WEFT_INLINE_ T weft_typed_load_(weft_tx *tx, const volatile T *address)
+{
+    static_assert(std::is_trivially_copyable_v<T>, "weft_load copies bytes");
+    T value;
+    weft_value_load_(tx, &value, const_cast<const T *>(address), sizeof(T));
+    return value;
+}
+
+template <typename T>
+WEFT_INLINE_ void weft_typed_store_(weft_tx *tx, T *address, std::remove_cv_t<T> value)
+{
+    static_assert(std::is_trivially_copyable_v<T>, "weft_store copies bytes");
+    static_assert(!std::is_const_v<T>, "weft_store needs a pointer to something writable");
+    weft_value_store_(tx, const_cast<std::remove_cv_t<T> *>(address), &value, sizeof(T));
+}
+}
+
+#define WEFT_LOAD_(tx, address, number) weft_typed_load_(tx, address)
+#define WEFT_STORE_(tx, address, value, number) weft_typed_store_(tx, address, value)
+#else
+/* The comma drops qualifiers. Temporaries are numbered so that nested calls shadow nothing. */
+#define WEFT_VALUE_TYPE_(address) __typeof__((void)0, *(address))
+#define WEFT_LOAD_(tx, address, number) WEFT_NUMBERED_LOAD_(tx, address, number)
+#define WEFT_STORE_(tx, address, value, number) WEFT_NUMBERED_STORE_(tx, address, value, number)
+
+#define WEFT_NUMBERED_LOAD_(tx, address, n)                              \
+    __extension__({                                                      \
+        __auto_type weft_at_##n = (address);                             \
+        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n;                    \
+        weft_value_load_(tx, &weft_value_##n, (const void *)weft_at_##n, \
+                         sizeof(__typeof__(weft_value_##n)));            \
+        weft_value_##n;                                                  \
+    })
+
+/* The assignment is never run: it makes a store through a const pointer an error. */
+#define WEFT_NUMBERED_STORE_(tx, address, value, n)                 \
+    __extension__({                                                 \
+        __auto_type weft_at_##n = (address);                        \
+        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n = value;       \
+        if (0)                                                      \
+            *weft_at_##n = weft_value_##n;                          \
+        weft_value_store_(tx, (void *)weft_at_##n, &weft_value_##n, \
+                          sizeof(__typeof__(weft_value_##n)));      \
+    })
+#endif
+
+#endif
