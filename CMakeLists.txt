@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.21...3.31)
+
+# The version is written once, in the public header.
+file(STRINGS include/weft.h weft_version REGEX "^#define WEFT_VERSION_(MAJOR|MINOR|PATCH) ")
+list(TRANSFORM weft_version REPLACE "^.* " "")
+list(JOIN weft_version "." weft_version)
+
+project(weft VERSION ${weft_version} DESCRIPTION "Transactional memory for C" LANGUAGES C ASM)
+
+option(WEFT_WERROR "Treat compiler warnings as errors" OFF)
+
+include(GNUInstallDirs)
+include(cmake/Defaults.cmake)
+include(cmake/Parts.cmake)
+
+add_subdirectory(src)
+
+if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/Testing.cmake)
+    foreach(part IN ITEMS workloads cli examples tests)
+        if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
+            add_subdirectory(${part})
+        endif()
+    endforeach()
+    weft_report_left_out()
+endif()

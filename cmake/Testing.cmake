@@ -1,0 +1,45 @@
+# How a test is declared.
+
+enable_testing()
+
+find_path(CMOCKA_INCLUDE_DIR cmocka.h)
+find_library(CMOCKA_LIBRARY cmocka)
+if(CMOCKA_INCLUDE_DIR AND CMOCKA_LIBRARY)
+    add_library(cmocka::cmocka UNKNOWN IMPORTED)
+    set_target_properties(cmocka::cmocka PROPERTIES
+        IMPORTED_LOCATION ${CMOCKA_LIBRARY}
+        INTERFACE_INCLUDE_DIRECTORIES ${CMOCKA_INCLUDE_DIR})
+endif()
+
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+    enable_language(CXX)
+else()
+    weft_leave_out("the C++ tests" "no C++ compiler was found")
+endif()
+
+# weft_add_test(NAME SOURCES file... [LIBRARIES library...] [ARGS argument...]
+#               [ENVIRONMENT NAME=value...] [TIMEOUT seconds])
+#
+# Builds the cmocka program NAME against libweft and registers it with CTest. It reports a skip by
+# exiting with 77, and finds the public data, if there is any, in the folder WEFT_SHARED_DATA.
+function(weft_add_test name)
+    cmake_parse_arguments(PARSE_ARGV 1 test "" "TIMEOUT" "SOURCES;LIBRARIES;ARGS;ENVIRONMENT")
+    if(test_UNPARSED_ARGUMENTS)
+        message(FATAL_ERROR "weft_add_test(${name}): unknown arguments: ${test_UNPARSED_ARGUMENTS}")
+    endif()
+    if(NOT test_TIMEOUT)
+        set(test_TIMEOUT 120)
+    endif()
+
+    add_executable(${name} ${test_SOURCES})
+    weft_target_defaults(${name})
+    target_compile_definitions(${name} PRIVATE
+        WEFT_SHARED_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
+    target_link_libraries(${name} PRIVATE ${test_LIBRARIES} weft::weft cmocka::cmocka)
+
+    add_test(NAME ${name} COMMAND ${name} ${test_ARGS})
+    set_tests_properties(${name} PROPERTIES
+        SKIP_RETURN_CODE 77 TIMEOUT ${test_TIMEOUT} ENVIRONMENT "${test_ENVIRONMENT}")
+endfunction()

@@ -1,0 +1,35 @@
+# libweft. The sources are compiled once, for both the shared and the static library.
+
+file(GLOB sources CONFIGURE_DEPENDS core/*.c core/*.S)
+if(NOT sources)
+    file(CONFIGURE OUTPUT empty.c CONTENT "typedef int empty;\n")
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.c)
+endif()
+
+add_library(weft_objects OBJECT ${sources})
+weft_target_defaults(weft_objects)
+set_target_properties(weft_objects PROPERTIES
+    POSITION_INDEPENDENT_CODE ON
+    C_VISIBILITY_PRESET hidden)
+target_include_directories(weft_objects PRIVATE core ${PROJECT_SOURCE_DIR}/include)
+target_compile_options(weft_objects PRIVATE
+    "$<$<COMPILE_LANGUAGE:C>:-fno-semantic-interposition;-fno-plt>"
+    # A parent project that names no build type still gets an optimised engine.
+    $<$<CONFIG:>:-O2>)
+target_link_libraries(weft_objects PRIVATE Threads::Threads)
+
+add_library(weft SHARED $<TARGET_OBJECTS:weft_objects>)
+add_library(weft_static STATIC $<TARGET_OBJECTS:weft_objects>)
+foreach(library IN ITEMS weft weft_static)
+    add_library(weft::${library} ALIAS ${library})
+    set_target_properties(${library} PROPERTIES OUTPUT_NAME weft LINKER_LANGUAGE C)
+    target_include_directories(${library} INTERFACE
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_link_libraries(${library} PUBLIC Threads::Threads)
+endforeach()
+
+# SOVERSION changes whenever anything that inline code reads does.
+set_target_properties(weft PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+# A thread runs the library's destructor when it exits, which may be long after a dlclose().
+target_link_options(weft PRIVATE LINKER:-z,nodelete)
