@@ -1,0 +1,54 @@
+/* Atomic blocks for a source that is compiled once for each engine.
+ *
+ * The build sets ENGINE_NAME, and ENGINE_HEADER to the path of a header that defines:
+ *
+ *     engine_tx                    the type that a block's `tx` points to
+ *     ATOMIC(tx) { }               a block; `break` leaves it, and leaving it in any way commits
+ *     ATOMIC_READ_ONLY(tx) { }     a block that stores, allocates and frees nothing
+ *     LOAD(tx, address)            a scalar or pointer in shared memory
+ *     STORE(tx, address, value)
+ *     ALLOCATE(tx, size)           as malloc(); until the commit, plain stores may fill it in
+ *     RELEASE(tx, memory)          as free()
+ *
+ * and, where the engine needs them, the optional macros below. A function that a block calls is
+ * either defined in the same source or marked UNINSTRUMENTED. A local that a block assigns is
+ * assigned again by every attempt before it is used. */
+#ifndef WEFT_ENGINES_ENGINE_H
+#define WEFT_ENGINES_ENGINE_H
+
+#include <stdint.h>
+
+#include ENGINE_HEADER
+
+/* Marks a function that touches only private or constant data, or that means to read shared data
+ * with no protection. libitm's compiler would otherwise instrument every access in it. */
+#ifndef UNINSTRUMENTED
+#define UNINSTRUMENTED
+#endif
+
+/* A thread calls these before its first block and after its last. */
+#ifndef ENGINE_THREAD_ENTER
+#define ENGINE_THREAD_ENTER() ((void)0)
+#define ENGINE_THREAD_LEAVE() ((void)0)
+#endif
+
+/* Around a block, these name the mutexes that it needs. Only the engine `locks` takes them. */
+#ifndef FINE_LOCK
+#define FINE_LOCK(mutex) ((void)sizeof(*(mutex)))
+#define FINE_UNLOCK(mutex) ((void)sizeof(*(mutex)))
+#endif
+
+/* ENGINE_SYMBOL(route) is route_weft in one compilation, route_mutex in the next. */
+#define ENGINE_SYMBOL(name) ENGINE_JOIN(name, ENGINE_NAME)
+#define ENGINE_JOIN(name, engine) ENGINE_PASTE(name, engine)
+#define ENGINE_PASTE(name, engine) name##_##engine
+
+/* The first statement of a block. Software rollbacks leave the thread's counter alone, so attempts
+ * less commits are aborts; a hardware transaction undoes the count with everything else. The access
+ * is volatile so that every engine pays for it, and so that it survives a longjmp(). */
+UNINSTRUMENTED static inline void count_attempt(volatile uint64_t *attempts)
+{
+    *attempts = *attempts + 1;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/* What code that is compiled only once needs to know about the engines. */
+#ifndef WEFT_ENGINES_ENGINES_H
+#define WEFT_ENGINES_ENGINES_H
+
+/* FOR_EACH_ENGINE(X, argument) expands X(engine, argument) for each engine that
+ * weft_add_per_engine() compiles by default. A build with other engines defines it beforehand. */
+#ifndef FOR_EACH_ENGINE
+#ifdef WEFT_HAVE_LIBITM
+#define FOR_EACH_ENGINE(X, argument) \
+    X(weft, argument) X(mutex, argument) X(libitm, argument) X(none, argument)
+#else
+#define FOR_EACH_ENGINE(X, argument) X(weft, argument) X(mutex, argument) X(none, argument)
+#endif
+#endif
+
+/* The method that libitm uses for this many threads: "htm" (hardware transactions), "ml_wt" (its
+ * software method), "serialirr" (one lock) or another that ITM_DEFAULT_METHOD names. libitm cannot
+ * be asked, so this follows the rule by which it chooses. */
+const char *libitm_method(unsigned threads);
+
+#endif
