@@ -8,14 +8,19 @@ list(JOIN weft_version "." weft_version)
 project(weft VERSION ${weft_version} DESCRIPTION "Transactional memory for C" LANGUAGES C ASM)
 
 option(WEFT_WERROR "Treat compiler warnings as errors" OFF)
+option(WEFT_INSTALL "Install Weft along with the project" ${PROJECT_IS_TOP_LEVEL})
 
-include(GNUInstallDirs)
 include(cmake/Defaults.cmake)
-include(cmake/Parts.cmake)
 
 add_subdirectory(src)
 
+if(WEFT_INSTALL)
+    include(cmake/Install.cmake)
+endif()
+
+# As a subproject, Weft is the library alone.
 if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/Parts.cmake)
     include(cmake/Testing.cmake)
     foreach(part IN ITEMS workloads cli examples tests)
         if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)

@@ -12,7 +12,11 @@ if(CMOCKA_INCLUDE_DIR AND CMOCKA_LIBRARY)
 endif()
 
 include(CheckLanguage)
-check_language(CXX)
+if(NOT CMAKE_CXX_COMPILER AND NOT CMAKE_CROSSCOMPILING)
+    # Forget an earlier failure, since a compiler may have been installed in the meantime.
+    unset(CMAKE_CXX_COMPILER CACHE)
+    check_language(CXX)
+endif()
 if(CMAKE_CXX_COMPILER)
     enable_language(CXX)
 else()
@@ -22,8 +26,9 @@ endif()
 # weft_add_test(NAME SOURCES file... [LIBRARIES library...] [ARGS argument...]
 #               [ENVIRONMENT NAME=value...] [TIMEOUT seconds])
 #
-# Builds the cmocka program NAME against libweft and registers it with CTest. It reports a skip by
-# exiting with 77, and finds the public data, if there is any, in the folder WEFT_SHARED_DATA.
+# Builds the cmocka program NAME against libweft and registers it with CTest, labelled with the
+# name of its folder. It reports a skip by exiting with 77, and finds the public data, if there is
+# any, in the folder WEFT_SHARED_DATA.
 function(weft_add_test name)
     cmake_parse_arguments(PARSE_ARGV 1 test "" "TIMEOUT" "SOURCES;LIBRARIES;ARGS;ENVIRONMENT")
     if(test_UNPARSED_ARGUMENTS)
@@ -40,6 +45,9 @@ function(weft_add_test name)
     target_link_libraries(${name} PRIVATE ${test_LIBRARIES} weft::weft cmocka::cmocka)
 
     add_test(NAME ${name} COMMAND ${name} ${test_ARGS})
+    cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+    # Races show only while threads really run side by side, so a parallel run leaves it two cores.
     set_tests_properties(${name} PROPERTIES
+        LABELS ${folder} PROCESSORS 2
         SKIP_RETURN_CODE 77 TIMEOUT ${test_TIMEOUT} ENVIRONMENT "${test_ENVIRONMENT}")
 endfunction()

@@ -14,18 +14,28 @@ set_target_properties(weft_objects PROPERTIES
 target_include_directories(weft_objects PRIVATE core ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(weft_objects PRIVATE
     "$<$<COMPILE_LANGUAGE:C>:-fno-semantic-interposition;-fno-plt>"
+    # objcopy, below, needs machine code.
+    $<$<COMPILE_LANGUAGE:C>:-fno-lto>
     # A parent project that names no build type still gets an optimised engine.
     $<$<CONFIG:>:-O2>)
 target_link_libraries(weft_objects PRIVATE Threads::Threads)
 
+# Hidden names in an archive would still clash with a program's own. Joining the objects into one
+# lets them be made local, so that the static library too has only public symbols.
+set(joined ${CMAKE_CURRENT_BINARY_DIR}/weft$<CONFIG>.o)
+add_custom_command(OUTPUT ${joined}
+    COMMAND ${CMAKE_LINKER} -r -o ${joined} $<TARGET_OBJECTS:weft_objects>
+    COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${joined}
+    DEPENDS weft_objects $<TARGET_OBJECTS:weft_objects>
+    COMMENT "Joining the objects of libweft.a"
+    COMMAND_EXPAND_LISTS VERBATIM)
+
 add_library(weft SHARED $<TARGET_OBJECTS:weft_objects>)
-add_library(weft_static STATIC $<TARGET_OBJECTS:weft_objects>)
+add_library(weft_static STATIC ${joined})
 foreach(library IN ITEMS weft weft_static)
     add_library(weft::${library} ALIAS ${library})
     set_target_properties(${library} PROPERTIES OUTPUT_NAME weft LINKER_LANGUAGE C)
-    target_include_directories(${library} INTERFACE
-        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
     target_link_libraries(${library} PUBLIC Threads::Threads)
 endforeach()
 

@@ -7,3 +7,5 @@ if(TARGET cmocka::cmocka)
 else()
     weft_leave_out("the unit tests" "cmocka was not found")
 endif()
+
+add_subdirectory(package)

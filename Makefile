@@ -1,0 +1,43 @@
+# Short names for the usual CMake commands. docs/building.md describes them.
+
+PRESET ?= release
+JOBS ?= $(shell nproc)
+
+build := build/$(PRESET)
+configure := cmake --preset $(PRESET)
+compile := cmake --build --preset $(PRESET) --parallel $(JOBS)
+
+MAKEFLAGS += --no-print-directory
+.NOTPARALLEL:
+.PHONY: all demo test install lint clean
+
+all:
+	@scripts/require library
+	$(configure)
+	$(compile)
+
+demo:
+	@scripts/require --install library command
+	$(configure) --log-level=WARNING
+	$(compile) --target weft_cli
+	$(build)/weft route --compare --svg $(build)/demo.svg
+	@echo "The routed board is drawn in $(build)/demo.svg"
+
+test:
+	@scripts/require --install library command tests
+	$(configure)
+	$(compile)
+	ctest --preset $(PRESET) --parallel $(JOBS)
+
+# The loader finds a new library in a system folder only once its cache has been refreshed.
+install: all
+	cmake --install $(build) $(if $(PREFIX),--prefix "$(PREFIX)")
+	@if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then PATH="$$PATH:/sbin" ldconfig; fi
+
+lint:
+	@scripts/require --install library command tests lint
+	cmake --preset gcc --log-level=WARNING
+	JOBS=$(JOBS) scripts/lint build/gcc
+
+clean:
+	rm -rf build

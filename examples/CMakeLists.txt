@@ -1,0 +1,10 @@
+# Each example checks its own result, and so is also a test.
+foreach(example IN ITEMS transfer sorted_list)
+    add_executable(example_${example} ${example}.c)
+    weft_target_defaults(example_${example})
+    set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})
+    target_link_libraries(example_${example} PRIVATE weft::weft)
+
+    add_test(NAME example_${example} COMMAND example_${example})
+    set_tests_properties(example_${example} PROPERTIES LABELS examples PROCESSORS 2 TIMEOUT 120)
+endforeach()

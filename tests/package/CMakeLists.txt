@@ -1,0 +1,54 @@
+# Weft as its users meet it: installed, found, linked and quoted in the documentation.
+
+if(CMAKE_CROSSCOMPILING OR CMAKE_C_FLAGS MATCHES "-fsanitize|--coverage")
+    weft_leave_out("the package tests" "plain programs cannot link and run this build's library")
+    return()
+endif()
+
+include(GNUInstallDirs)
+find_program(PKG_CONFIG_EXECUTABLE NAMES pkg-config pkgconf)
+
+set(cxx "")
+if(CMAKE_CXX_COMPILER)
+    set(cxx ${CMAKE_CXX_COMPILER})
+endif()
+set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+set(environment
+    CC=${CMAKE_C_COMPILER} CXX=${cxx} CMAKE=${CMAKE_COMMAND} PKG_CONFIG=${PKG_CONFIG_EXECUTABLE}
+    SOURCE=${PROJECT_SOURCE_DIR} BUILD=${PROJECT_BINARY_DIR} CONFIG=$<CONFIG>
+    VERSION=${PROJECT_VERSION} PREFIX=${prefix} BINDIR=${prefix}/${CMAKE_INSTALL_BINDIR}
+    LIBDIR=${prefix}/${CMAKE_INSTALL_LIBDIR} INCLUDEDIR=${prefix}/${CMAKE_INSTALL_INCLUDEDIR})
+
+# add_package_test(NAME [PROPERTY value]...) runs NAME.sh.
+function(add_package_test name)
+    add_test(NAME package_${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
+    set_tests_properties(package_${name} PROPERTIES
+        LABELS package TIMEOUT 300 ENVIRONMENT "${environment}" ${ARGN})
+endfunction()
+
+add_package_test(subproject)
+add_package_test(require)
+
+if("${CMAKE_INSTALL_BINDIR};${CMAKE_INSTALL_LIBDIR};${CMAKE_INSTALL_INCLUDEDIR}" MATCHES "(^|;)/"
+   OR NOT WEFT_INSTALL)
+    weft_leave_out("the tests of an installation" "this build cannot install to a scratch prefix")
+    return()
+endif()
+
+add_package_test(install FIXTURES_SETUP installed)
+foreach(name IN ITEMS symbols find_package documented_programs)
+    add_package_test(${name} FIXTURES_REQUIRED installed)
+endforeach()
+if(TARGET weft_cli)
+    add_package_test(command FIXTURES_REQUIRED installed)
+endif()
+if(PKG_CONFIG_EXECUTABLE)
+    add_package_test(pkg_config FIXTURES_REQUIRED installed)
+else()
+    weft_leave_out("the test of weft.pc" "pkg-config was not found")
+endif()
+
+# Never built here. It gives editors and clang-tidy the flags for the consumer's source.
+add_library(package_consumer OBJECT EXCLUDE_FROM_ALL consumer/consumer.c)
+weft_target_defaults(package_consumer)
+target_link_libraries(package_consumer PRIVATE weft::weft)

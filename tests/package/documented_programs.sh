@@ -1,0 +1,22 @@
+# shellcheck shell=bash source-path=SCRIPTDIR
+# Builds and runs each C block in README.md and docs/ that has a main(). The README's first must.
+source "$(dirname "$0")/common.sh"
+
+shopt -s nullglob
+for page in "$SOURCE/README.md" "$SOURCE"/docs/*.md; do
+    # Block N of PAGE.md goes to PAGE.N.c. Diagnostics point at the page.
+    awk -v stem="$(basename "$page" .md)" '
+        /^ *```/ && file { close(file); file = ""; next }
+        file             { print >file }
+        /^ *```c *$/     { file = stem "." ++count ".c"
+                           printf "#line %d \"%s\"\n", FNR + 1, FILENAME >file }
+    ' "$page"
+done
+grep -qs 'int main' README.1.c || fail "the first C block of README.md is not a complete program"
+
+for block in *.c; do
+    grep -q 'int main' "$block" || continue
+    echo "-- $block"
+    "$CC" -O2 -Wall -Wextra -Werror -I"$INCLUDEDIR" "$block" -o program -L"$LIBDIR" -lweft -pthread
+    LD_LIBRARY_PATH=$LIBDIR ./program </dev/null || fail "$block exited with status $?"
+done

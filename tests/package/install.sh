@@ -1,0 +1,12 @@
+# shellcheck shell=bash source-path=SCRIPTDIR
+# Installs to one place and moves the result to PREFIX, where the other tests find it.
+source "$(dirname "$0")/common.sh"
+
+rm -rf "$PREFIX"
+"$CMAKE" --install "$BUILD" --config "$CONFIG" --prefix "$scratch/first"
+mv first "$PREFIX"
+
+diff -r "$SOURCE/include" "$INCLUDEDIR" || fail "the installed headers differ from include/"
+if grep -rIlF -e "$scratch" -e "$SOURCE/include" -e "$BUILD/" "$PREFIX"; then
+    fail "these files hold absolute paths"
+fi

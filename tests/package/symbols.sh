@@ -1,0 +1,28 @@
+# shellcheck shell=bash source-path=SCRIPTDIR
+# Both libraries define just what the headers mark WEFT_API, and need only the C library.
+source "$(dirname "$0")/common.sh"
+
+find "$INCLUDEDIR" -name '*.h' -not -path '*/detail/*' -printf '#include <%P>\n' >headers.c
+"$CC" -E -P -I"$INCLUDEDIR" headers.c | tr '\n;' ' \n' |
+    sed -n 's/.*__visibility__("default")//p' |
+    awk 'match($0, /weft_[a-z0-9_]+ *(\(|\[|$)/) { print substr($0, RSTART, RLENGTH) }' |
+    tr -d '([ ' | sort -u >declared
+grep -qx weft_run declared || fail "the declarations were not understood"
+
+names() {
+    nm --defined-only --extern-only "$@" | awk 'NF == 3 { print $3 }' | sort
+}
+names --dynamic "$LIBDIR/libweft.so" | diff declared - || fail "libweft.so (>) and the headers (<)"
+names "$LIBDIR/libweft.a" | diff declared - || fail "libweft.a (>) and the headers (<)"
+
+soname=$(dynamic_entries SONAME "$LIBDIR/libweft.so")
+[[ $soname == libweft.so.0 && -e $LIBDIR/$soname ]] || fail "the soname is '$soname'"
+
+if dynamic_entries NEEDED "$LIBDIR/libweft.so" | grep -Ev '^(libc\.|libpthread\.|ld-)'; then
+    fail "libweft.so needs more than the C library"
+fi
+[[ $(readelf --dynamic "$LIBDIR/libweft.so") == *NODELETE* ]] || fail "dlclose() would unload it"
+
+# An assembly file with no .note.GNU-stack would give every user an executable stack.
+stack=$(readelf --wide --segments "$LIBDIR/libweft.so" | awk '$1 == "GNU_STACK" { print $7 }')
+[[ $stack == RW ]] || fail "the stack's permissions are '$stack'"
