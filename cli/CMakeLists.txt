@@ -1,0 +1,18 @@
+# What the commands share. The header is included as "command.h".
+add_library(weft_command STATIC command.c)
+weft_target_defaults(weft_command)
+target_include_directories(weft_command PUBLIC .)
+target_link_libraries(weft_command PUBLIC weft_support)
+
+add_executable(weft_cli main.c)
+weft_target_defaults(weft_cli)
+set_target_properties(weft_cli PROPERTIES OUTPUT_NAME weft)
+target_link_libraries(weft_cli PRIVATE weft_command weft::weft_static)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/bench/CMakeLists.txt)
+    add_subdirectory(bench)
+endif()
+
+if(WEFT_INSTALL)
+    install(TARGETS weft_cli)
+endif()

@@ -1,0 +1,55 @@
+/* What the commands of `weft` share: exit statuses, messages and option values. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include <getopt.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+    STATUS_DONE = 0,
+    STATUS_CHECK_FAILED = 1,
+    STATUS_BAD_USAGE = 2,  /* or bad input, or output that cannot be written */
+    STATUS_UNAVAILABLE = 3 /* the target or engine is not available here */
+};
+
+/* Each gets its own name as argv[0], and returns an exit status. main() flushes standard output
+ * and reports a failure to write it. */
+int command_route(int argc, char **argv);
+int command_bench(int argc, char **argv);
+
+/* Names the running command in messages. */
+void command_set_name(const char *name);
+
+/* Prints "weft COMMAND: message" on standard error, and returns `status`. */
+int command_fail(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The same with a pointer to --help. Returns STATUS_BAD_USAGE. */
+int command_usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Prints a reader's "file:line: cause" as it is, for editors to follow. Returns STATUS_BAD_USAGE.
+ */
+int command_input_error(const char *message);
+
+/* Replaces the line of progress on standard error, if that is a terminal. */
+void command_progress(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void command_progress_clear(void);
+
+enum {
+    OPTION_END = -1,
+    OPTION_BAD = '?', /* already reported */
+    OPTION_HELP = 'h',
+    OPTION_FIRST = 256 /* a command numbers its own options from here */
+};
+
+/* getopt_long(), with -h as the one short option and with messages in the command's name. The value
+ * is in optarg; after OPTION_END the operands start at argv[optind]. */
+int command_next_option(int argc, char **argv, const struct option *options);
+
+/* Each parses the value of an option such as "--threads", or reports why not and returns false. */
+bool command_parse_unsigned(const char *option, const char *text, uint64_t least, uint64_t most,
+                            uint64_t *value);
+bool command_parse_real(const char *option, const char *text, double least, double most,
+                        double *value);
+
+#endif

@@ -1,0 +1,7 @@
+add_subdirectory(support)
+add_subdirectory(engines)
+foreach(part IN ITEMS route bench)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
+        add_subdirectory(${part})
+    endif()
+endforeach()
