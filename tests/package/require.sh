@@ -19,7 +19,7 @@ grep -qx 'Missing: clang' said || fail "with no apt-get: $(cat said)"
 printf '#!/bin/sh\nexec "$@"\n' >bin/sudo
 cat >bin/apt-get <<'END'
 #!/bin/sh
-echo "ran apt-get $*"
+echo "ran apt-get $*" >&2
 case "$*" in *" install "*" clang") ln -s env bin/clang ;; esac
 END
 chmod +x bin/sudo bin/apt-get
