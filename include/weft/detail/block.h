@@ -29,7 +29,6 @@ typedef struct weft_block {
     weft_status *status;
     const char *site;
     uint32_t flags;
-    uint32_t outer_flags;
     size_t marks[4]; /* in a nested block, the length of each log when it began */
     uint64_t spare[4];
 } weft_block;

@@ -1,0 +1,95 @@
+#include "actions.h"
+
+#include "block.h"
+#include "logs.h"
+#include "reclaim.h"
+
+#include <stdlib.h>
+
+static void add_action(thread_state *self, action_kind kind, weft_hook *hook, void *arg)
+{
+    if (unlikely(self->action_count == self->actions.capacity) &&
+        !weft_log_try_grow(self, &self->actions, sizeof(action))) {
+        /* The failure rolls this call back too, so its hook is due, and before the others. */
+        if (kind == ACTION_ON_ABORT)
+            self->unlogged_abort = (deferred_call){hook, arg};
+        weft_log_fail(self);
+    }
+    ((action *)self->actions.entries)[self->action_count++] = (action){kind, hook, arg};
+    self->duties |= DUTY_ACTIONS;
+}
+
+static void add_hook(thread_state *self, action_kind kind, weft_hook *hook, void *arg)
+{
+    if (!hook)
+        weft_block_fail(self, WEFT_MISUSE, "a hook that is null");
+    add_action(self, kind, hook, arg);
+}
+
+void weft_on_commit(weft_tx *tx, weft_hook *hook, void *arg)
+{
+    add_hook(thread_of(tx), ACTION_ON_COMMIT, hook, arg);
+}
+
+void weft_on_abort(weft_tx *tx, weft_hook *hook, void *arg)
+{
+    add_hook(thread_of(tx), ACTION_ON_ABORT, hook, arg);
+}
+
+void *weft_malloc(weft_tx *tx, size_t size)
+{
+    void *memory = malloc(size);
+    if (memory)
+        add_action(thread_of(tx), ACTION_ON_ABORT, free, memory);
+    return memory;
+}
+
+void weft_free(weft_tx *tx, void *memory)
+{
+    thread_state *self = thread_of(tx);
+    if (!memory)
+        return;
+    if (self->block->flags & WEFT_READ_ONLY)
+        weft_block_fail(self, WEFT_MISUSE, "weft_free in a read-only block");
+    add_action(self, ACTION_FREE, NULL, memory);
+}
+
+void weft_actions_commit(thread_state *self, bool was_alone)
+{
+    /* A hook may run transactions, which get a log of their own meanwhile. */
+    const log_buffer log = self->actions;
+    const action *actions = log.entries;
+    const size_t count = self->action_count;
+    self->actions = (log_buffer){NULL, 0};
+    self->action_count = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        if (actions[i].kind == ACTION_ON_COMMIT)
+            actions[i].hook(actions[i].arg);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (actions[i].kind == ACTION_FREE && was_alone)
+            free(actions[i].arg);
+        else if (actions[i].kind == ACTION_FREE)
+            weft_reclaim_later(self, actions[i].arg);
+    }
+
+    if (unlikely(self->actions.entries))
+        free(self->actions.entries);
+    self->actions = log;
+}
+
+void weft_actions_roll_back(thread_state *self, size_t mark)
+{
+    self->in_abort_hook = true;
+    deferred_call unlogged = self->unlogged_abort;
+    self->unlogged_abort.hook = NULL;
+    if (unlogged.hook)
+        unlogged.hook(unlogged.arg);
+    while (self->action_count > mark) {
+        action last = ((const action *)self->actions.entries)[--self->action_count];
+        if (last.kind == ACTION_ON_ABORT)
+            last.hook(last.arg);
+    }
+    self->in_abort_hook = false;
+}

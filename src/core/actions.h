@@ -1,0 +1,26 @@
+/* What a transaction has put off until it commits or rolls back: hooks, and freeing memory. */
+#ifndef WEFT_CORE_ACTIONS_H
+#define WEFT_CORE_ACTIONS_H
+
+#include "thread.h"
+
+typedef enum action_kind {
+    ACTION_ON_COMMIT,
+    ACTION_ON_ABORT,
+    ACTION_FREE
+} action_kind;
+
+typedef struct action {
+    action_kind kind;
+    weft_hook *hook;
+    void *arg;
+} action;
+
+/* Runs the commit hooks and frees memory, after the transaction. `was_alone` says that no other
+ * overlapped it, so that none can be reading that memory. */
+void weft_actions_commit(thread_state *self, bool was_alone);
+
+/* Runs the abort hooks registered after `mark`, and drops all actions from there on. */
+void weft_actions_roll_back(thread_state *self, size_t mark);
+
+#endif

@@ -1,0 +1,36 @@
+/* Short names for the atomic operations. Every access to a word that threads share goes through
+ * these or through the same builtins in the public header. */
+#ifndef WEFT_CORE_ATOMICS_H
+#define WEFT_CORE_ATOMICS_H
+
+#define load_relaxed(word) __atomic_load_n(word, __ATOMIC_RELAXED)
+#define load_acquire(word) __atomic_load_n(word, __ATOMIC_ACQUIRE)
+#define load_ordered(word) __atomic_load_n(word, __ATOMIC_SEQ_CST)
+#define store_relaxed(word, value) __atomic_store_n(word, value, __ATOMIC_RELAXED)
+#define store_release(word, value) __atomic_store_n(word, value, __ATOMIC_RELEASE)
+
+/* Read-modify-write operations are all sequentially consistent. */
+#define add_and_fetch(word, amount) __atomic_add_fetch(word, amount, __ATOMIC_SEQ_CST)
+#define compare_and_swap(word, expected, desired) \
+    __sync_bool_compare_and_swap(word, expected, desired)
+
+#define fence_compiler() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define fence_acquire() __atomic_thread_fence(__ATOMIC_ACQUIRE)
+#define fence_release() __atomic_thread_fence(__ATOMIC_RELEASE)
+
+#if defined(__x86_64__) && !defined(WEFT_SIMULATED)
+/* A locked instruction orders as mfence does, which Clang would emit, in half the time. */
+#define fence_full() __asm__ volatile("lock orl $0, -4(%%rsp)" ::: "memory", "cc")
+#else
+#define fence_full() __atomic_thread_fence(__ATOMIC_SEQ_CST)
+#endif
+
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+#define NOINLINE __attribute__((noinline))
+
+/* Two lines, since processors fetch them in pairs. */
+#define CACHE_LINE 128
+#define OWN_LINE _Alignas(CACHE_LINE)
+
+#endif

@@ -1,0 +1,17 @@
+/* Saving and restoring registers. weft_block_begin() is in assembly too: it fills in the block's
+ * context and continues in weft_block_open(). */
+#ifndef WEFT_CORE_CONTEXT_H
+#define WEFT_CORE_CONTEXT_H
+
+#include <weft.h>
+
+/* The word of a context that holds the stack pointer, on every architecture. */
+#define CONTEXT_STACK 0
+
+weft_tx *weft_block_open(weft_block *block, const weft_options *options, weft_status *status,
+                         const char *site);
+
+/* Makes the call that saved `context` return `result`. */
+_Noreturn void weft_context_jump(const uintptr_t *context, weft_tx *result);
+
+#endif

@@ -1,0 +1,49 @@
+/* See context.h. A context is sp, x19 to x30, and d8 to d15. */
+#ifdef __aarch64__
+    .text
+    .p2align 4
+    .globl weft_block_begin
+    .type weft_block_begin, %function
+weft_block_begin:
+    .cfi_startproc
+    mov x9, sp
+    str x9, [x0]
+    stp x19, x20, [x0, #8]
+    stp x21, x22, [x0, #24]
+    stp x23, x24, [x0, #40]
+    stp x25, x26, [x0, #56]
+    stp x27, x28, [x0, #72]
+    stp x29, x30, [x0, #88]
+    stp d8, d9, [x0, #104]
+    stp d10, d11, [x0, #120]
+    stp d12, d13, [x0, #136]
+    stp d14, d15, [x0, #152]
+    b weft_block_open
+    .cfi_endproc
+    .size weft_block_begin, . - weft_block_begin
+
+    .p2align 4
+    .globl weft_context_jump
+    .hidden weft_context_jump
+    .type weft_context_jump, %function
+weft_context_jump:
+    .cfi_startproc
+    ldp x19, x20, [x0, #8]
+    ldp x21, x22, [x0, #24]
+    ldp x23, x24, [x0, #40]
+    ldp x25, x26, [x0, #56]
+    ldp x27, x28, [x0, #72]
+    ldp x29, x30, [x0, #88]
+    ldp d8, d9, [x0, #104]
+    ldp d10, d11, [x0, #120]
+    ldp d12, d13, [x0, #136]
+    ldp d14, d15, [x0, #152]
+    ldr x9, [x0]
+    mov sp, x9
+    mov x0, x1
+    ret
+    .cfi_endproc
+    .size weft_context_jump, . - weft_context_jump
+#endif
+
+    .section .note.GNU-stack, "", %progbits

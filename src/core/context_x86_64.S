@@ -1,0 +1,67 @@
+/* See context.h. A context is rsp, rip, rbx, rbp, r12 to r15, and the shadow stack pointer. */
+#ifdef __x86_64__
+#include <cet.h>
+
+#if defined(__CET__) && (__CET__ & 2)
+#define SHADOW_STACK
+#endif
+
+    .text
+    .p2align 4
+    .globl weft_block_begin
+    .type weft_block_begin, @function
+weft_block_begin:
+    .cfi_startproc
+    _CET_ENDBR
+    leaq 8(%rsp), %rax
+    movq (%rsp), %r8
+    movq %rax, 0(%rdi)
+    movq %r8, 8(%rdi)
+    movq %rbx, 16(%rdi)
+    movq %rbp, 24(%rdi)
+    movq %r12, 32(%rdi)
+    movq %r13, 40(%rdi)
+    movq %r14, 48(%rdi)
+    movq %r15, 56(%rdi)
+#ifdef SHADOW_STACK
+    xorl %eax, %eax
+    rdsspq %rax /* leaves 0 where there is no shadow stack */
+    movq %rax, 64(%rdi)
+#endif
+    jmp weft_block_open
+    .cfi_endproc
+    .size weft_block_begin, . - weft_block_begin
+
+    .p2align 4
+    .globl weft_context_jump
+    .hidden weft_context_jump
+    .type weft_context_jump, @function
+weft_context_jump:
+    .cfi_startproc
+#ifdef SHADOW_STACK
+    /* Pop the shadow stack up to and including the return address of weft_block_begin(). */
+    movq 64(%rdi), %rdx
+    testq %rdx, %rdx
+    jz 2f
+    movl $1, %ecx
+1:  rdsspq %rax
+    incsspq %rcx
+    cmpq %rdx, %rax
+    jb 1b
+2:
+#endif
+    movq %rsi, %rax
+    movq 8(%rdi), %rdx
+    movq 16(%rdi), %rbx
+    movq 24(%rdi), %rbp
+    movq 32(%rdi), %r12
+    movq 40(%rdi), %r13
+    movq 48(%rdi), %r14
+    movq 56(%rdi), %r15
+    movq 0(%rdi), %rsp
+    jmpq *%rdx
+    .cfi_endproc
+    .size weft_context_jump, . - weft_context_jump
+#endif
+
+    .section .note.GNU-stack, "", %progbits

@@ -1,0 +1,83 @@
+/* The memory of the logs, and the read log. */
+#include "logs.h"
+
+#include "actions.h"
+#include "block.h"
+
+#include <stdlib.h>
+
+bool weft_log_try_grow(thread_state *self, log_buffer *log, size_t entry_size)
+{
+    size_t capacity = log->capacity ? 2 * log->capacity : LOG_FIRST_ENTRIES;
+    void *entries = realloc(log->entries, capacity * entry_size);
+    if (!entries)
+        return false;
+    *log = (log_buffer){entries, capacity};
+    if (capacity * entry_size > LOG_KEPT_BYTES)
+        self->duties |= DUTY_TRIM;
+    return true;
+}
+
+void weft_log_fail(thread_state *self)
+{
+    weft_block_fail(self, WEFT_NO_MEMORY, "out of memory for a transaction's log");
+}
+
+void weft_log_grow(thread_state *self, log_buffer *log, size_t entry_size)
+{
+    if (!weft_log_try_grow(self, log, entry_size))
+        weft_log_fail(self);
+}
+
+static bool trim(log_buffer *log, size_t entry_size, size_t kept_bytes)
+{
+    if (log->capacity * entry_size <= kept_bytes)
+        return false;
+    free(log->entries);
+    *log = (log_buffer){NULL, 0};
+    return true;
+}
+
+void weft_logs_trim(thread_state *self, size_t kept_bytes)
+{
+    if (trim(&self->reads, sizeof(uint64_t *), kept_bytes))
+        self->tx.read_next = self->tx.read_limit = NULL;
+    if (trim(&self->undo, sizeof(weft_undo_entry), kept_bytes))
+        self->tx.undo_next = self->direct_undo_limit = NULL;
+    trim(&self->locks, sizeof(uint64_t *), kept_bytes);
+    trim(&self->actions, sizeof(action), kept_bytes);
+}
+
+/* Keeps the first entry for each record, and returns the new length. */
+static size_t drop_repeated_reads(thread_state *self, size_t length)
+{
+    uint64_t *seen = calloc((1U << WEFT_RECORD_BITS_) / 64, sizeof *seen);
+    if (!seen)
+        return length;
+    uint64_t **entries = self->reads.entries;
+    size_t kept = 0;
+    for (size_t i = 0; i < length; i++) {
+        size_t index = (size_t)(entries[i] - self->tx.records);
+        uint64_t bit = UINT64_C(1) << index % 64;
+        entries[kept] = entries[i];
+        kept += !(seen[index / 64] & bit);
+        seen[index / 64] |= bit;
+    }
+    free(seen);
+    return kept;
+}
+
+/* At least half of the log is free afterwards, which pays for the next search. */
+void weft_read_log_make_room(thread_state *self)
+{
+    size_t length = read_log_length(self);
+    if (length >= LOG_COMPACT_ENTRIES) {
+        length = drop_repeated_reads(self, length);
+        self->tx.read_next = (uint64_t **)self->reads.entries + length;
+    }
+    if (2 * length >= self->reads.capacity)
+        weft_log_grow(self, &self->reads, sizeof(uint64_t *));
+    uint64_t **entries = self->reads.entries;
+    self->tx.read_next = entries + length;
+    self->tx.read_limit = entries + self->reads.capacity;
+}

@@ -1,0 +1,66 @@
+/* A transaction's logs: of bytes overwritten, of records read, of records locked, and of actions.
+ * Each is an array that only grows at its end, so a length marks a point to roll back to. */
+#ifndef WEFT_CORE_LOGS_H
+#define WEFT_CORE_LOGS_H
+
+#include "thread.h"
+
+/* Indexes of weft_block.marks. */
+enum mark {
+    MARK_UNDO,
+    MARK_ACTIONS
+};
+
+/* Doubles a log, if there is memory. The caller moves its cursors. */
+bool weft_log_try_grow(thread_state *self, log_buffer *log, size_t entry_size);
+
+/* Fails the transaction with WEFT_NO_MEMORY. */
+_Noreturn void weft_log_fail(thread_state *self);
+
+/* Does one or the other. */
+void weft_log_grow(thread_state *self, log_buffer *log, size_t entry_size);
+
+/* Frees the logs that hold more than `kept_bytes`. All must be empty. */
+void weft_logs_trim(thread_state *self, size_t kept_bytes);
+
+/* Each makes room for one more entry in a full log, by dropping repeats or by growing it. */
+void weft_read_log_make_room(thread_state *self);
+void weft_undo_log_make_room(thread_state *self);
+
+/* Restores what was overwritten after `mark`, except in the stack frames below `live_stack`. */
+void weft_undo_log_roll_back(thread_state *self, size_t mark, uintptr_t live_stack);
+
+/* Removes the entries for addresses from `low` up to `high`. Only for a log with no marks. */
+void weft_undo_log_forget(thread_state *self, uintptr_t low, uintptr_t high);
+
+/* Logs start out with no memory, and C does not define arithmetic on a null pointer. */
+static inline size_t log_length(const log_buffer *log, const void *next, size_t entry_size)
+{
+    return ((uintptr_t)next - (uintptr_t)log->entries) / entry_size;
+}
+
+static inline size_t read_log_length(const thread_state *self)
+{
+    return log_length(&self->reads, self->tx.read_next, sizeof(uint64_t *));
+}
+
+static inline size_t undo_log_length(const thread_state *self)
+{
+    return log_length(&self->undo, self->tx.undo_next, sizeof(weft_undo_entry));
+}
+
+/* Inline stores are for direct transactions only. */
+static inline void undo_log_set_direct_limit(thread_state *self)
+{
+    weft_undo_entry *entries = self->undo.entries;
+    self->direct_undo_limit =
+        entries && thread_is_direct(self) ? entries + self->undo.capacity : NULL;
+}
+
+/* Nor are they for a read-only block, whose stores have to be caught. */
+static inline void undo_log_set_limit(thread_state *self, uint32_t flags)
+{
+    self->tx.undo_limit = flags & WEFT_READ_ONLY ? NULL : self->direct_undo_limit;
+}
+
+#endif

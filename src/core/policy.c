@@ -1,0 +1,258 @@
+/* The policy finds the fastest mode by trying them.
+ *
+ * Time is cut into windows. Most measure the incumbent mode; now and then one probes a challenger,
+ * which takes over if it finishes transactions faster. A challenger that loses waits longer for
+ * each next probe, so that probing costs a percent or two. There is no background thread: threads
+ * tick between their transactions, and whichever finds the window over makes the decision. */
+#include "policy.h"
+
+#include "gate.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    TICK_NS = 50000,
+    LONGEST_STRIDE = 8192,
+
+    SETTLE_NS = 150000, /* for caches to warm up after a change of mode */
+    GLANCE_NS = 400000, /* after which a hopeless probe is ended */
+    WINDOW_NS = 2000000,
+    WINDOW_NS_PER_THREAD = 2000, /* keeps the cost of adding up the counts small */
+    LONGEST_WINDOW_NS = 100000000,
+    ENOUGH_SAMPLES = 32,
+
+    /* The rest between two probes of a mode, in lengths of the last one. */
+    SHORTEST_REST = 2,
+    LONGEST_REST = 128,
+
+    /* Generous estimates of what parallel mode adds, cache misses included. */
+    COMMIT_COST_NS = 300,
+    ACCESS_COST_NS = 20
+};
+
+/* A challenger must be this much faster, or noise would keep changing the mode. */
+#define WINNING_MARGIN 1.05
+
+typedef enum setting {
+    SETTING_AUTO,
+    SETTING_PINNED,
+    SETTING_CYCLE
+} setting;
+
+typedef struct measurement {
+    thread_counts counts;
+    uint64_t nanoseconds;
+    unsigned threads; /* that ran a transaction or tried to */
+} measurement;
+
+typedef struct challenger {
+    uint64_t next_probe_ns;
+    uint64_t rest;
+} challenger;
+
+static setting policy_setting;
+
+static struct policy {
+    OWN_LINE uint64_t next_look_ns; /* read by every tick; the rest is guarded by the lock */
+    OWN_LINE latch lock;
+    bool measuring; /* and not waiting for a new mode to settle */
+    uint64_t window_began_ns;
+    thread_counts totals_before;
+    mode incumbent;
+    measurement incumbent_result;
+    challenger challengers[MODE_COUNT];
+} policy;
+
+static const char *const mode_names[MODE_COUNT] = {
+    [MODE_PARALLEL] = "parallel", [MODE_TURNS] = "turns", [MODE_SOLO] = "solo"};
+
+void weft_policy_start(const char *setting_name)
+{
+    if (!setting_name || !*setting_name || strcmp(setting_name, "auto") == 0)
+        return;
+    if (strcmp(setting_name, "cycle") == 0) {
+        policy_setting = SETTING_CYCLE;
+        return;
+    }
+    for (mode each = 0; each < MODE_COUNT; each++) {
+        if (strcmp(setting_name, mode_names[each]) == 0) {
+            policy_setting = SETTING_PINNED;
+            store_relaxed(&weft_gate.wanted_mode, each);
+            return;
+        }
+    }
+    (void)fprintf(stderr,
+                  "weft: ignoring WEFT_MODE=%s: expected auto, parallel, turns, solo or cycle\n",
+                  setting_name);
+}
+
+void weft_policy_reset(void)
+{
+    policy = (struct policy){.incumbent = (mode)load_relaxed(&weft_gate.wanted_mode)};
+}
+
+/* Our own next transaction goes the long way through the gate, and applies the choice there. */
+static void ask_for(thread_state *self, mode wanted)
+{
+    store_relaxed(&weft_gate.wanted_mode, wanted);
+    self->expected_gate = GATE_NEVER;
+}
+
+/* What has happened since the window began. With `restart`, a new window begins now. */
+static measurement measure(uint64_t now, bool restart)
+{
+    thread_counts totals = {0};
+    unsigned threads = 0;
+    for (uint32_t id = thread_count(); id > 0; id--) {
+        thread_state *thread = weft_threads.by_id[id];
+        uint64_t finished = load_relaxed(&thread->counts.finished);
+        threads += finished != thread->finished_seen || load_relaxed(&thread->activity) ||
+                   load_relaxed(&thread->queueing);
+        if (restart)
+            thread->finished_seen = finished;
+        totals.finished += finished;
+        totals.updates += load_relaxed(&thread->counts.updates);
+        totals.conflicts += load_relaxed(&thread->counts.conflicts);
+        totals.accesses += load_relaxed(&thread->counts.accesses);
+    }
+    const thread_counts before = policy.totals_before;
+    measurement result = {{totals.finished - before.finished, totals.updates - before.updates,
+                           totals.conflicts - before.conflicts, totals.accesses - before.accesses},
+                          now - policy.window_began_ns,
+                          threads};
+    if (restart) {
+        policy.totals_before = totals;
+        policy.window_began_ns = now;
+    }
+    return result;
+}
+
+/* How many times as fast as the incumbent a probe ran. Updates decide where there are enough of
+ * them: a thread that polls finishes the most transactions when it keeps the others out. */
+static double speedup(const measurement *probe)
+{
+    const measurement *base = &policy.incumbent_result;
+    bool by_updates = base->counts.updates + probe->counts.updates >= 2 * (uint64_t)ENOUGH_SAMPLES;
+    uint64_t probe_work = by_updates ? probe->counts.updates : probe->counts.finished;
+    uint64_t base_work = by_updates ? base->counts.updates : base->counts.finished;
+    return (double)(probe_work + 1) * (double)base->nanoseconds /
+           ((double)(base_work + 1) * (double)probe->nanoseconds);
+}
+
+/* With few conflicts and little bookkeeping for the time that passed, no mode can beat parallel. */
+static bool parallel_is_unbeatable(const measurement *result)
+{
+    uint64_t processors = weft_os_processors();
+    uint64_t cores = result->threads < processors ? result->threads : processors;
+    uint64_t overhead_ns =
+        result->counts.finished * COMMIT_COST_NS + result->counts.accesses * ACCESS_COST_NS;
+    return 4 * result->counts.conflicts < result->counts.finished &&
+           8 * overhead_ns < result->nanoseconds * cores;
+}
+
+/* These two return the mode for the next window. */
+
+static mode after_incumbent(const measurement *result, uint64_t now)
+{
+    policy.incumbent_result = *result;
+    for (mode each = MODE_COUNT; each-- > 0;) {
+        bool pointless = each == policy.incumbent || (result->threads == 1 && each != MODE_SOLO);
+        if (pointless || now < policy.challengers[each].next_probe_ns)
+            continue;
+        if (policy.incumbent == MODE_PARALLEL && parallel_is_unbeatable(result))
+            break;
+        return each;
+    }
+    return policy.incumbent;
+}
+
+static mode after_probe(mode probed, const measurement *result, uint64_t now)
+{
+    double gain = speedup(result);
+    challenger *loser = &policy.challengers[probed];
+    if (gain > WINNING_MARGIN) {
+        loser = &policy.challengers[policy.incumbent];
+        loser->rest = 0;
+        policy.incumbent = probed;
+    }
+    loser->rest = loser->rest ? loser->rest * (gain < 0.5 ? 4 : 2) : SHORTEST_REST;
+    if (loser->rest > LONGEST_REST)
+        loser->rest = LONGEST_REST;
+    loser->next_probe_ns = now + loser->rest * result->nanoseconds;
+    return policy.incumbent;
+}
+
+static bool window_is_over(const measurement *result, bool probing)
+{
+    if (result->nanoseconds >= LONGEST_WINDOW_NS)
+        return true;
+    if (result->nanoseconds >= WINDOW_NS && result->counts.finished >= ENOUGH_SAMPLES)
+        return true;
+    const measurement *base = &policy.incumbent_result;
+    return probing && speedup(result) < 0.5 &&
+           base->counts.finished * result->nanoseconds >= ENOUGH_SAMPLES * base->nanoseconds;
+}
+
+/* Returns the time until the next look. */
+static uint64_t look(thread_state *self, uint64_t now)
+{
+    const mode running = (mode)load_relaxed(&weft_gate.wanted_mode);
+    const bool probing = running != policy.incumbent;
+    const uint64_t interval =
+        (probing ? GLANCE_NS : WINDOW_NS) + WINDOW_NS_PER_THREAD * (uint64_t)thread_count();
+
+    if (!policy.measuring) {
+        if (gate_mode(load_relaxed(&weft_gate.value)) != running) {
+            ask_for(self, running);
+            return SETTLE_NS;
+        }
+        policy.measuring = true;
+        measure(now, true);
+        return interval;
+    }
+
+    measurement result = measure(now, false);
+    if (!window_is_over(&result, probing))
+        return interval;
+    mode next = probing ? after_probe(running, &result, now) : after_incumbent(&result, now);
+    if (next == running) {
+        measure(now, true);
+        return WINDOW_NS;
+    }
+    policy.measuring = false;
+    ask_for(self, next);
+    return SETTLE_NS;
+}
+
+/* Reading the time costs more than a short transaction, so a thread does it about every TICK_NS. */
+static uint64_t adapt_stride(thread_state *self, uint64_t now)
+{
+    uint64_t elapsed = now - self->last_tick_ns;
+    self->last_tick_ns = now;
+    if (elapsed < TICK_NS / 2 && self->tick_stride < LONGEST_STRIDE)
+        self->tick_stride *= 2;
+    else if (elapsed > 2 * (uint64_t)TICK_NS)
+        self->tick_stride = self->tick_stride * TICK_NS / elapsed + 1;
+    return self->tick_stride;
+}
+
+void weft_policy_tick(thread_state *self)
+{
+    const uint64_t finished = load_relaxed(&self->counts.finished);
+    if (policy_setting == SETTING_CYCLE) {
+        /* For testing: any mode may follow any other, every few transactions. */
+        ask_for(self, (mode)((finished * 2654435761U >> 8) % MODE_COUNT));
+        store_relaxed(&self->next_tick, finished + 1 + finished % 3);
+        return;
+    }
+
+    uint64_t now = weft_os_now_ns();
+    store_relaxed(&self->next_tick, finished + adapt_stride(self, now));
+    if (policy_setting == SETTING_PINNED || now < load_relaxed(&policy.next_look_ns) ||
+        !latch_try(&policy.lock))
+        return;
+    if (now >= load_relaxed(&policy.next_look_ns))
+        store_relaxed(&policy.next_look_ns, now + look(self, now));
+    latch_release(&policy.lock);
+}

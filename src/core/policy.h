@@ -1,0 +1,16 @@
+/* Choosing the mode. The choice affects speed only: the gate makes any change safe at any time. */
+#ifndef WEFT_CORE_POLICY_H
+#define WEFT_CORE_POLICY_H
+
+#include "thread.h"
+
+/* `setting` is the value of WEFT_MODE, or null. */
+void weft_policy_start(const char *setting);
+
+/* Forgets all measurements, in a child of fork(). */
+void weft_policy_reset(void);
+
+/* Called between transactions when counts.finished reaches next_tick, which this moves on. */
+void weft_policy_tick(thread_state *self);
+
+#endif

@@ -1,0 +1,141 @@
+/* Epoch-based reclamation.
+ *
+ * An attempt shows in its thread's activity word the epoch in which it began. Whoever has unlinked
+ * something advances the epoch and reveals all activity. An attempt that can still reach the thing
+ * then shows an earlier epoch; when none does, the thing is private. Revealing takes a system call,
+ * so freed memory is gathered in batches, which wait in one queue for any thread to free them. */
+#include "reclaim.h"
+
+#include "block.h"
+#include "gate.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+typedef struct batch {
+    struct batch *next;
+    uint64_t epoch; /* no attempt from this epoch on can reach the blocks */
+    size_t count;
+    size_t bytes;
+    void *blocks[BATCH_BLOCKS];
+} batch;
+
+latch weft_reclaim_lock;
+static batch *oldest_batch; /* also read without the lock, as a hint */
+static batch *newest_batch;
+
+static uint64_t epoch_advance(void)
+{
+    uint64_t epoch = add_and_fetch(&weft_gate.epoch, 1);
+    weft_gate_reveal_activity();
+    return epoch;
+}
+
+/* Pairs with the releases in gate_withdraw() and gate_announce(). */
+static bool runs_from_before(const thread_state *thread, uint64_t epoch)
+{
+    uint64_t activity = load_acquire(&thread->activity);
+    return activity != 0 && activity < epoch;
+}
+
+static void wait_for_epoch(uint64_t epoch)
+{
+    for (uint32_t id = thread_count(); id > 0; id--) {
+        for (unsigned step = 0; runs_from_before(weft_threads.by_id[id], epoch); step++)
+            backoff(step);
+    }
+}
+
+void weft_reclaim_wait(void)
+{
+    wait_for_epoch(epoch_advance());
+}
+
+/* If a thread holds the batch back, that thread is asked to collect when it has finished. */
+static bool is_ripe(const batch *waiting)
+{
+    for (uint32_t id = thread_count(); id > 0; id--) {
+        thread_state *thread = weft_threads.by_id[id];
+        if (runs_from_before(thread, waiting->epoch)) {
+            thread_tick_soon(thread);
+            return false;
+        }
+    }
+    return true;
+}
+
+static batch *take_ripe_batch(void)
+{
+    latch_acquire(&weft_reclaim_lock);
+    batch *ripe = load_relaxed(&oldest_batch);
+    if (ripe && is_ripe(ripe))
+        store_relaxed(&oldest_batch, ripe->next);
+    else
+        ripe = NULL;
+    latch_release(&weft_reclaim_lock);
+    return ripe;
+}
+
+static void free_batch(batch *ripe)
+{
+    for (size_t i = 0; i < ripe->count; i++)
+        free(ripe->blocks[i]);
+    free(ripe);
+}
+
+void weft_reclaim_collect(void)
+{
+    for (batch *ripe; load_relaxed(&oldest_batch) && (ripe = take_ripe_batch());)
+        free_batch(ripe);
+}
+
+void weft_reclaim_hand_over(thread_state *self)
+{
+    batch *full = self->batch;
+    if (!full)
+        return;
+    self->batch = NULL;
+    full->next = NULL;
+    full->epoch = epoch_advance();
+
+    latch_acquire(&weft_reclaim_lock);
+    if (load_relaxed(&oldest_batch))
+        newest_batch->next = full;
+    else
+        store_relaxed(&oldest_batch, full);
+    newest_batch = full;
+    latch_release(&weft_reclaim_lock);
+    weft_reclaim_collect();
+}
+
+void weft_reclaim_later(thread_state *self, void *memory)
+{
+    if (!self->batch) {
+        self->batch = malloc(sizeof(batch));
+        if (!self->batch) {
+            /* The transaction has committed, so this must not fail. */
+            weft_reclaim_wait();
+            free(memory);
+            return;
+        }
+        self->batch->count = self->batch->bytes = 0;
+    }
+    batch *open = self->batch;
+    open->blocks[open->count++] = memory;
+    open->bytes += malloc_usable_size(memory);
+    if (open->count == BATCH_BLOCKS || open->bytes >= BATCH_BYTES)
+        weft_reclaim_hand_over(self);
+}
+
+void weft_quiesce(void)
+{
+    thread_state *self = weft_self;
+    if (self && self->block)
+        weft_block_fail(self, WEFT_MISUSE, "weft_quiesce inside a block");
+    weft_reclaim_wait();
+    if (self && self->batch) {
+        free_batch(self->batch);
+        self->batch = NULL;
+    }
+    weft_reclaim_collect();
+}

@@ -1,0 +1,153 @@
+/* Optimistic transactions: writers lock records and store in place, readers are invisible.
+ *
+ * A transaction's snapshot is a value of the clock. A writer ends by stamping its records with the
+ * clock's present value, and never advances it (Ramalhete and Correia's deferred clock). Only a
+ * transaction that meets a version it may not read yet does that.
+ *
+ * Why every load is consistent. A writer reads the clock only after all its stores, or their
+ * undoing, are visible. So a version below our snapshot means that the stripe was last stored to
+ * before the clock reached the snapshot, and thus before we took it. We load the value first and
+ * the record second: a store in between would have left the record locked or newly stamped. Hence
+ * all that we accept is what memory held when the snapshot was taken, and a writer that was then in
+ * mid-commit is seen whole or not at all, since its records were all locked and get one stamp.
+ *
+ * Why commits are serializable. With all its records locked, a writer checks that nothing it read
+ * has changed, and takes effect at the start of that check. A transaction that stored nothing takes
+ * effect at its snapshot. */
+#include "records.h"
+
+#include "block.h"
+
+record_clock weft_clock = {CLOCK_STEP};
+
+/* A record that carries our id, locked or not, has had no other writer since we found it current.
+ */
+static bool reads_are_valid(const thread_state *self)
+{
+    const uint64_t snapshot = self->tx.snapshot;
+    const uint64_t id = self->id;
+    uint64_t *const *end = self->tx.read_next;
+    for (uint64_t *const *entry = self->reads.entries; entry != end; entry++) {
+        uint64_t seen = load_relaxed(*entry);
+        if (unlikely(seen >= snapshot) && (seen & THREAD_ID_MASK) != id)
+            return false;
+    }
+    return true;
+}
+
+/* Moves the snapshot past a version, if all that was read so far still holds. */
+static void extend_snapshot(thread_state *self, uint64_t seen)
+{
+    uint64_t version = seen & ~(uint64_t)THREAD_ID_MASK;
+    if (version >= CLOCK_LIMIT)
+        weft_block_restart_alone(self);
+
+    /* Pairs with the load in stamp_take(). The record was read first, so the clock is no older. */
+    fence_acquire();
+    uint64_t now = load_ordered(&weft_clock.now);
+    if (now == version) {
+        compare_and_swap(&weft_clock.now, now, now + CLOCK_STEP); /* or another thread did */
+        now += CLOCK_STEP;
+        fence_acquire();
+    }
+    if (!reads_are_valid(self))
+        weft_block_restart(self);
+    self->tx.snapshot = now;
+}
+
+/* A transaction that holds locks may be part of a cycle of waits, and gives up early. */
+static void wait_for_owner(thread_state *self, uint64_t *record, uint64_t seen)
+{
+    unsigned steps = self->lock_count ? WHILE_SPINNING / 2 : WHILE_NAPPING;
+    for (unsigned step = 0; load_relaxed(record) == seen; step++) {
+        if (step == steps) {
+            self->blocking_record = record;
+            weft_block_restart(self);
+        }
+        backoff(step);
+    }
+}
+
+void weft_record_resolve(thread_state *self, uint64_t *record, uint64_t seen)
+{
+    /* The budget keeps the time of an attempt linear in its size, and ends any loop of retries. */
+    size_t reads = read_log_length(self);
+    self->revalidated += reads + REVALIDATION_MULTIPLE;
+    if (self->revalidated > REVALIDATION_FLOOR + REVALIDATION_MULTIPLE * reads)
+        weft_block_restart_alone(self);
+
+    if (seen & RECORD_LOCKED)
+        wait_for_owner(self, record, seen);
+    else
+        extend_snapshot(self, seen);
+}
+
+/* The fence pairs with the one in weft_word_load_(). Without it the clock could be read while our
+ * stores were still buffered: a reader could then advance the clock, load an old value, and find
+ * the record stamped below its new snapshot. */
+static uint64_t stamp_take(const thread_state *self)
+{
+    fence_full();
+    return load_ordered(&weft_clock.now) | self->id;
+}
+
+static void release_locks(thread_state *self, uint64_t stamp)
+{
+    uint64_t *const *locks = self->locks.entries;
+    const size_t count = self->lock_count;
+    /* Pairs with the swap in record_lock(): validation must be over before the next writer starts.
+     */
+    fence_release();
+    for (size_t i = 0; i < count; i++)
+        store_relaxed(locks[i], stamp);
+    self->lock_count = 0;
+}
+
+static void forget_reads(thread_state *self)
+{
+    self->tx.read_next = self->reads.entries;
+    self->revalidated = 0;
+}
+
+void weft_records_commit(thread_state *self)
+{
+    count_up(&self->counts.accesses, read_log_length(self) + self->lock_count);
+    if (self->lock_count) {
+        uint64_t stamp = stamp_take(self);
+        if (unlikely(!reads_are_valid(self)))
+            weft_block_restart(self);
+        release_locks(self, stamp);
+    }
+    forget_reads(self);
+}
+
+/* The old versions cannot be put back: a reader may have loaded a value that is now undone. */
+void weft_records_abort(thread_state *self)
+{
+    if (self->lock_count)
+        release_locks(self, stamp_take(self));
+    forget_reads(self);
+}
+
+void weft_records_back_off(thread_state *self)
+{
+    const uint64_t *record = self->blocking_record;
+    self->blocking_record = NULL;
+    for (unsigned step = 0; record && load_relaxed(record) & RECORD_LOCKED && step < WHILE_NAPPING;
+         step++)
+        backoff(step);
+
+    /* Two transactions that undid each other should not meet again in step. */
+    uint64_t noise = (load_relaxed(&self->counts.conflicts) * CLOCK_STEP + self->id) *
+                     UINT64_C(0x9e3779b97f4a7c15);
+    weft_os_spin((unsigned)(noise >> 32) % (4U << self->attempts));
+}
+
+void weft_records_rewind_if_due(thread_state *self)
+{
+    if (load_relaxed(&weft_clock.now) < CLOCK_LIMIT)
+        return;
+    for (size_t i = 0; i < RECORD_TABLE_BYTES / sizeof(uint64_t); i++)
+        store_relaxed(&self->tx.records[i], 0);
+    store_relaxed(&weft_clock.now, CLOCK_STEP);
+}

@@ -1,0 +1,92 @@
+/* Ownership records, by which optimistic transactions find their conflicts. records.c has the
+ * argument for the protocol. */
+#ifndef WEFT_CORE_RECORDS_H
+#define WEFT_CORE_RECORDS_H
+
+#include "logs.h"
+#include "thread.h"
+
+/* A record is RECORD_LOCKED plus its owner's id, or a version plus its last writer's id. Versions
+ * are values of the clock, which counts in steps that leave room for the id. */
+#define RECORD_LOCKED (UINT64_C(1) << 63)
+#define CLOCK_STEP ((uint64_t)THREAD_ID_MASK + 1)
+#define CLOCK_LIMIT (UINT64_C(1) << 62)
+
+#define STRIPE_BYTES (1U << WEFT_STRIPE_BITS_)
+#define RECORD_TABLE_BYTES (sizeof(uint64_t) << WEFT_RECORD_BITS_)
+
+typedef struct record_clock {
+    OWN_LINE uint64_t now;
+} record_clock;
+
+extern record_clock weft_clock;
+
+/* Deals with a record that is another thread's, or too new: waits, extends the snapshot, or
+ * restarts the transaction. If it returns, the caller starts its access again. */
+void weft_record_resolve(thread_state *self, uint64_t *record, uint64_t seen);
+
+/* Makes an optimistic transaction's stores final, or restarts it. */
+void weft_records_commit(thread_state *self);
+
+/* Releases an optimistic transaction's records, once its stores have been undone. */
+void weft_records_abort(thread_state *self);
+
+/* Between attempts: waits until the next one has a chance. */
+void weft_records_back_off(thread_state *self);
+
+/* Sets the clock back if it is about to run out. No other transaction may be running. */
+void weft_records_rewind_if_due(thread_state *self);
+
+/* Pairs with the swap in extend_snapshot(). A writer that stamps its records with an earlier time
+ * has its locks and stores visible to us by now. */
+static inline void snapshot_take(thread_state *self)
+{
+    self->tx.snapshot = load_ordered(&weft_clock.now);
+}
+
+/* Whether a record is unlocked, and has not changed since the snapshot. This thread's own earlier
+ * commits may carry a later version, but they ended before this transaction began. */
+static inline bool record_is_current(const thread_state *self, uint64_t seen)
+{
+    return seen < self->tx.snapshot || (seen & (RECORD_LOCKED | THREAD_ID_MASK)) == self->id;
+}
+
+/* Called after loading from a record's stripe. Says whether what was loaded may be used. */
+static inline bool record_confirm(thread_state *self, uint64_t *record)
+{
+    fence_acquire(); /* as in weft_word_load_() */
+    uint64_t seen = load_relaxed(record);
+    if (seen == (RECORD_LOCKED | self->id))
+        return true;
+    if (unlikely(!record_is_current(self, seen))) {
+        weft_record_resolve(self, record, seen);
+        return false;
+    }
+    if (unlikely(self->tx.read_next == self->tx.read_limit))
+        weft_read_log_make_room(self);
+    *self->tx.read_next++ = record;
+    return true;
+}
+
+/* Only a current record is locked, even for a blind store: the transaction may have read it, and
+ * from now on takes it as valid. */
+static inline void record_lock(thread_state *self, uint64_t *record)
+{
+    const uint64_t ours = RECORD_LOCKED | self->id;
+    uint64_t seen = load_relaxed(record);
+    if (seen == ours)
+        return;
+    if (unlikely(self->lock_count == self->locks.capacity))
+        weft_log_grow(self, &self->locks, sizeof record);
+    for (;; seen = load_relaxed(record)) {
+        if (unlikely(!record_is_current(self, seen)))
+            weft_record_resolve(self, record, seen);
+        else if (likely(compare_and_swap(record, seen, ours)))
+            break;
+    }
+    ((uint64_t **)self->locks.entries)[self->lock_count++] = record;
+    /* Pairs with the fence in weft_word_load_(): whoever sees our store must see the lock. */
+    fence_release();
+}
+
+#endif

@@ -1,0 +1,33 @@
+/* The engine's thresholds. None affects correctness. */
+#ifndef WEFT_CORE_TUNING_H
+#define WEFT_CORE_TUNING_H
+
+enum {
+    /* Waiting: so many spins, then so many yields, then naps that grow. */
+    BACKOFF_SPINS = 20,
+    BACKOFF_YIELDS = 12,
+    BACKOFF_SHORT_NAPS = 6,
+
+    /* A transaction runs alone after this many conflicts. */
+    OPTIMISTIC_ATTEMPTS = 8,
+    /* It also does once revalidation has cost more than a multiple of its reads, plus a floor. */
+    REVALIDATION_MULTIPLE = 16,
+    REVALIDATION_FLOOR = 4096,
+
+    /* Entries in a new log, and in one that is worth searching for repeats before it grows. */
+    LOG_FIRST_ENTRIES = 64,
+    LOG_COMPACT_ENTRIES = 8192,
+    /* Each of a thread's four logs may keep this much between transactions. */
+    LOG_KEPT_BYTES = 8192,
+
+    /* Freed memory waits in its thread until there is this much to pay for one heavy fence. */
+    BATCH_BLOCKS = 1020,
+    BATCH_BYTES = 20 * 1024,
+
+    /* In solo mode a waiter leaves a busy owner its turn for this long for each transaction of the
+     * waiter's own last turn, up to a limit. */
+    PATIENCE_NS = 4000,
+    PATIENCE_LIMIT_NS = 1000000,
+};
+
+#endif

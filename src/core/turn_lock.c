@@ -1,0 +1,93 @@
+/* A spin lock with a queue of sleepers in front of it.
+ *
+ * A strictly fair lock collapses when threads outnumber cores, since every hand-over waits for a
+ * sleeper to be scheduled. So running threads may barge, and only the head of the queue competes
+ * with them. A head that has waited for long forbids barging until it has the lock, so nobody
+ * starves. The head polls, which lets a release be a plain store. */
+#include "turn_lock.h"
+
+#include "backoff.h"
+
+#include <string.h>
+
+enum {
+    BELLS = 512
+};
+
+static struct {
+    OWN_LINE latch held;
+    uint32_t head_is_starving;
+    bool held_by_head; /* guarded by `held` */
+
+    OWN_LINE uint32_t tickets_issued;
+    uint32_t head_ticket;
+    uint32_t bells[BELLS]; /* a sleeper waits on the one for its ticket */
+} turn;
+
+bool weft_turn_lock_barge(void)
+{
+    for (unsigned step = 0; step < WHILE_SPINNING; step++) {
+        if (load_relaxed(&turn.head_is_starving))
+            break;
+        if (latch_try(&turn.held))
+            return true;
+        backoff(step);
+    }
+    return false;
+}
+
+static void wait_to_be_head(void)
+{
+    uint32_t ticket = add_and_fetch(&turn.tickets_issued, 1) - 1;
+    uint32_t *bell = &turn.bells[ticket % BELLS];
+    for (;;) {
+        /* The bell is read first, so a ring after the test makes the wait return at once. */
+        uint32_t rings = load_ordered(bell);
+        if (load_ordered(&turn.head_ticket) == ticket)
+            return;
+        weft_os_wait(bell, rings);
+    }
+}
+
+static void appoint_next_head(void)
+{
+    uint32_t ticket = add_and_fetch(&turn.head_ticket, 1);
+    /* Either we see the ticket issued, or its holder sees that it is the head. */
+    if (load_ordered(&turn.tickets_issued) != ticket) {
+        add_and_fetch(&turn.bells[ticket % BELLS], 1);
+        weft_os_wake_all(&turn.bells[ticket % BELLS]);
+    }
+}
+
+void weft_turn_lock_acquire(void)
+{
+    wait_to_be_head();
+    for (unsigned step = 0; !latch_try(&turn.held); step++) {
+        if (step == WHILE_YIELDING + BACKOFF_SHORT_NAPS / 2) {
+            store_relaxed(&turn.head_is_starving, 1);
+            /* The lock now stands idle once it is released, so look often again. */
+            latch_acquire(&turn.held);
+            store_relaxed(&turn.head_is_starving, 0);
+            break;
+        }
+        backoff(step);
+    }
+    turn.held_by_head = true;
+}
+
+void weft_turn_lock_release(void)
+{
+    if (likely(!turn.held_by_head)) {
+        latch_release(&turn.held);
+        return;
+    }
+    turn.held_by_head = false;
+    latch_release(&turn.held);
+    appoint_next_head(); /* after the release: the thread that wakes may take our processor */
+}
+
+void weft_turn_lock_reset_held(void)
+{
+    memset(&turn, 0, sizeof turn);
+    turn.held.held = 1;
+}
