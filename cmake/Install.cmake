@@ -19,9 +19,3 @@ foreach(module IN ITEMS weft weft-stamp)
     configure_file(cmake/${module}.pc.in ${module}.pc @ONLY)
     install(FILES ${PROJECT_BINARY_DIR}/${module}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endforeach()
-
-# For the programs that are declared after this point.
-if(NOT DEFINED CMAKE_INSTALL_RPATH)
-    file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-    set(CMAKE_INSTALL_RPATH $ORIGIN/${bin_to_lib})
-endif()

@@ -1,5 +1,5 @@
 # shellcheck shell=bash source-path=SCRIPTDIR
-# The installed command runs from its prefix, on the library that was installed with it.
+# The installed command runs from its prefix, with no library from the build folder.
 source "$(dirname "$0")/common.sh"
 
 loaded=$(ldd "$BINDIR/weft" | sed -n 's/.*libweft.* => \(.*\) (.*/\1/p')
