@@ -1,0 +1,34 @@
+/* The parts of `weft route`. A function that returns int returns an exit status, and has reported
+ * any failure. */
+#ifndef CLI_ROUTE_H
+#define CLI_ROUTE_H
+
+#include "route/router.h"
+
+#include <stdio.h>
+
+enum {
+    ROUTE_ROUND_LIMIT = 99
+};
+
+typedef struct route_options {
+    const char *input; /* null for a generated board */
+    const char *svg;
+    const char *paths;
+    const char *engine;
+    uint64_t threads; /* 0 until the default is known */
+    uint64_t layers;  /* 0 for the default */
+    uint64_t seed;
+    uint64_t rounds;
+    bool compare;
+    bool help; /* it has been printed, and there is no more to do */
+} route_options;
+
+int route_parse_options(int argc, char **argv, route_options *options);
+
+/* Each routes the board, checks the result and prints a report: of one run, or of every engine in
+ * turn. The routing, which starts all zero, ends as the last that options->engine made. */
+int route_once(const board *board, const route_options *options, FILE *report, routing *routing);
+int route_compare(const board *board, const route_options *options, FILE *report, routing *kept);
+
+#endif

@@ -1,0 +1,21 @@
+/* Checks a routing against its board. Shares nothing with the search or its grid. */
+#ifndef ROUTE_CHECK_H
+#define ROUTE_CHECK_H
+
+#include "route/router.h"
+
+typedef enum check_result {
+    CHECK_PASSED,
+    CHECK_FAILED,
+    CHECK_NO_MEMORY
+} check_result;
+
+typedef struct check_fault {
+    char text[128];
+} check_fault;
+
+/* Passes if every path joins its own two pads by single steps, crosses no pad, shares no cell but
+ * its ends, and if no joint without a path could still have one. Describes the first fault. */
+check_result routing_check(const board *board, const routing *routing, check_fault *fault);
+
+#endif

@@ -1,0 +1,23 @@
+/* The router's one transaction. */
+#ifndef ROUTE_CLAIM_H
+#define ROUTE_CLAIM_H
+
+#include "engines.h"
+#include "route/grid.h"
+
+/* What the threads share. The cells and `newest` are touched only inside transactions. */
+typedef struct layout {
+    grid grid;
+    const path *newest; /* the last path laid, from which `previous` leads to all the others */
+} layout;
+
+/* Lays a path, if all its cells are still free, and then sets `previous` in it. Returns the newest
+ * path of the layout, which is this one if it was laid. A laid path never changes again, so it and
+ * those before it may be read without a transaction. */
+typedef const path *claim_function(layout *layout, path *wanted);
+
+#define DECLARE_CLAIM(engine, unused) claim_function claim_##engine;
+FOR_EACH_ENGINE(DECLARE_CLAIM, )
+#undef DECLARE_CLAIM
+
+#endif

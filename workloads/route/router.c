@@ -1,0 +1,154 @@
+/* Each thread takes the next joint, searches its own view of the board, and claims the path in a
+ * transaction. The view lacks only the paths laid since the thread's last transaction, and cells
+ * are never given back. So a search that fails would fail on the true board too, and a path whose
+ * cells are all still free is a shortest one on the true board: the result is that of routing the
+ * joints one at a time. A claim fails only because another succeeded, so the work always ends. */
+#include "route/router.h"
+
+#include "route/claim.h"
+#include "route/search.h"
+#include "support/random.h"
+#include "support/team.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct router_engine {
+    const char *name;
+    claim_function *claim;
+};
+
+typedef struct task {
+    uint64_t rank;
+    size_t joint;
+} task;
+
+typedef struct router {
+    const board *board;
+    claim_function *claim;
+    task *tasks;
+    path **paths;
+    layout layout;
+    atomic_size_t next_task;
+    atomic_size_t repeats;
+    atomic_bool out_of_memory;
+} router;
+
+typedef struct worker {
+    search search;
+    const path *seen; /* the newest path in the view */
+} worker;
+
+const router_engine *router_find_engine(const char *name)
+{
+#define DESCRIBE(engine, unused) {#engine, claim_##engine},
+    static const router_engine engines[] = {FOR_EACH_ENGINE(DESCRIBE, )};
+#undef DESCRIBE
+    for (size_t i = 0; i < sizeof engines / sizeof *engines; i++) {
+        if (strcmp(name, engines[i].name) == 0)
+            return &engines[i];
+    }
+    return NULL;
+}
+
+static void catch_up(worker *worker, const path *newest)
+{
+    for (const path *laid = newest; laid != worker->seen; laid = laid->previous)
+        search_avoid(&worker->search, laid);
+    worker->seen = newest;
+}
+
+/* False if memory runs out. */
+static bool route_joint(router *router, worker *worker, size_t joint)
+{
+    for (;;) {
+        path *found;
+        if (!search_find(&worker->search, router->board->joints[joint], &found))
+            return false;
+        if (!found)
+            return true;
+        catch_up(worker, router->claim(&router->layout, found));
+        if (worker->seen == found) {
+            router->paths[joint] = found;
+            return true;
+        }
+        free(found);
+        atomic_fetch_add(&router->repeats, 1);
+    }
+}
+
+static void route_joints(void *shared, size_t member)
+{
+    (void)member;
+    router *router = shared;
+    worker worker = {0};
+    bool fits = search_create(&worker.search, router->board);
+    while (fits && !atomic_load(&router->out_of_memory)) {
+        size_t next = atomic_fetch_add(&router->next_task, 1);
+        if (next >= router->board->joint_count)
+            break;
+        fits = route_joint(router, &worker, router->tasks[next].joint);
+    }
+    if (!fits)
+        atomic_store(&router->out_of_memory, true);
+    search_free(&worker.search);
+}
+
+static int compare_tasks(const void *left, const void *right)
+{
+    const task *first = left;
+    const task *second = right;
+    if (first->rank != second->rank)
+        return first->rank < second->rank ? -1 : 1;
+    return (first->joint > second->joint) - (first->joint < second->joint);
+}
+
+/* Shortest first. The wires of a bus are equally long and want the same cells, so ties are shuffled
+ * to keep threads from working on them at once. */
+static void order_tasks(const board *board, task *tasks)
+{
+    for (size_t i = 0; i < board->joint_count; i++) {
+        uint64_t length = point_distance(board->joints[i].from, board->joints[i].to);
+        tasks[i] = (task){.rank = length << 32 | random_mix(i) >> 32, .joint = i};
+    }
+    qsort(tasks, board->joint_count, sizeof *tasks, compare_tasks);
+}
+
+int router_run(const board *board, const router_engine *engine, size_t threads, routing *routing)
+{
+    /* One more than is needed, since calloc() may return null for none. */
+    router router = {.board = board,
+                     .claim = engine->claim,
+                     .tasks = calloc(board->joint_count + 1, sizeof(task)),
+                     .paths = calloc(board->joint_count + 1, sizeof(path *))};
+    double seconds = 0;
+    int error = ENOMEM;
+    if (router.tasks && router.paths && grid_create(&router.layout.grid, board)) {
+        order_tasks(board, router.tasks);
+        error = team_run(threads, route_joints, &router, &seconds);
+    }
+    if (atomic_load(&router.out_of_memory))
+        error = ENOMEM;
+    grid_free(&router.layout.grid);
+    free(router.tasks);
+
+    *routing = (struct routing){.paths = router.paths,
+                                .joint_count = router.paths ? board->joint_count : 0,
+                                .repeats = atomic_load(&router.repeats),
+                                .seconds = seconds};
+    for (size_t i = 0; i < routing->joint_count; i++)
+        routing->routed += routing->paths[i] != NULL;
+    if (error)
+        routing_free(routing);
+    return error;
+}
+
+void routing_free(routing *routing)
+{
+    for (size_t i = 0; i < routing->joint_count; i++)
+        free(routing->paths[i]);
+    free(routing->paths);
+    *routing = (struct routing){0};
+}

@@ -1,0 +1,31 @@
+/* Routes the joints of a board in parallel. */
+#ifndef ROUTE_ROUTER_H
+#define ROUTE_ROUTER_H
+
+#include "route/board.h"
+
+typedef struct routing {
+    path **paths; /* one for each joint, in the board's order; null if it could not be routed */
+    size_t joint_count;
+    size_t routed;
+    size_t repeats; /* searches made again because another thread took a cell first */
+    double seconds;
+} routing;
+
+typedef struct router_engine router_engine;
+
+/* "weft", "mutex", "libitm" or "none", which is for one thread only. Null if this build lacks it.
+ */
+const router_engine *router_find_engine(const char *name);
+
+enum {
+    ROUTER_THREAD_LIMIT = 1024,
+    ROUTER_VIEW_LIMIT = 1 << 30 /* cells x threads, since each thread has a view of the board */
+};
+
+/* Returns 0, or an errno value, in which case the routing is empty. */
+int router_run(const board *board, const router_engine *engine, size_t threads, routing *routing);
+
+void routing_free(routing *routing);
+
+#endif
