@@ -28,6 +28,8 @@
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define NOINLINE __attribute__((noinline))
+/* On the declaration of a variable: it is in this library, so no table is needed to find it. */
+#define INTERNAL __attribute__((visibility("hidden")))
 
 /* Two lines, since processors fetch them in pairs. */
 #define CACHE_LINE 128

@@ -24,7 +24,7 @@ typedef struct gate_state {
     bool asymmetric;         /* weft_os_fence_all() works, so announcing needs no fence */
 } gate_state;
 
-extern gate_state weft_gate;
+extern INTERNAL gate_state weft_gate;
 
 /* Waits until the thread may run a transaction, and sets it up for that. With `alone`, the
  * transaction will be direct, so that it cannot conflict. */

@@ -19,6 +19,6 @@ void weft_reclaim_collect(void);
 void weft_reclaim_wait(void);
 
 /* Guards the memory that has been handed over. fork() holds it. */
-extern latch weft_reclaim_lock;
+extern INTERNAL latch weft_reclaim_lock;
 
 #endif

@@ -19,7 +19,7 @@ typedef struct record_clock {
     OWN_LINE uint64_t now;
 } record_clock;
 
-extern record_clock weft_clock;
+extern INTERNAL record_clock weft_clock;
 
 /* Deals with a record that is another thread's, or too new: waits, extends the snapshot, or
  * restarts the transaction. If it returns, the caller starts its access again. */

@@ -7,7 +7,6 @@
 #include "records.h"
 
 /* Present in a program that runs under AddressSanitizer, which has to hear of frames skipped. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 extern void __asan_handle_no_return(void) __attribute__((weak, visibility("default")));
 
 static _Noreturn void resume(const weft_block *block, weft_tx *tx)

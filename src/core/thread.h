@@ -87,7 +87,7 @@ typedef struct thread_table {
     thread_state *by_id[THREAD_ID_MASK + 1];
 } thread_table;
 
-extern thread_table weft_threads;
+extern INTERNAL thread_table weft_threads;
 
 /* Null until the thread's first transaction. */
 extern _Thread_local thread_state *weft_self __attribute__((tls_model("initial-exec")));
