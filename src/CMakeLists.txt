@@ -1,10 +1,6 @@
 # libweft. The sources are compiled once, for both the shared and the static library.
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.c core/*.S)
-if(NOT sources)
-    file(CONFIGURE OUTPUT empty.c CONTENT "typedef int empty;\n")
-    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.c)
-endif()
 
 add_library(weft_objects OBJECT ${sources})
 weft_target_defaults(weft_objects)
