@@ -24,16 +24,29 @@ static bool has_hardware_transactions(void)
 #endif
 }
 
+/* The one of the choices, which end with null, that an environment variable names. */
+static const char *chosen_by(const char *variable, const char *const *choices)
+{
+    const char *value = getenv(variable);
+    while (*choices && !(value && strcmp(value, *choices) == 0))
+        choices++;
+    return *choices;
+}
+
 const char *libitm_method(unsigned threads)
 {
     static const char *const methods[] = {
-        "serialirr_onwrite", "serialirr", "serial", "gl_wt", "ml_wt", "htm"};
-    const char *chosen = getenv("ITM_DEFAULT_METHOD");
-    for (size_t i = 0; chosen && i < sizeof methods / sizeof *methods; i++) {
-        if (strcmp(chosen, methods[i]) == 0)
-            return methods[i];
-    }
+        "serialirr_onwrite", "serialirr", "serial", "gl_wt", "ml_wt", "htm", NULL};
+    const char *chosen = chosen_by("ITM_DEFAULT_METHOD", methods);
+    if (chosen)
+        return chosen;
     if (threads == 1)
         return "serialirr";
     return has_hardware_transactions() ? "htm" : "ml_wt";
+}
+
+const char *weft_pinned_mode(void)
+{
+    static const char *const modes[] = {"parallel", "turns", "solo", NULL};
+    return chosen_by("WEFT_MODE", modes);
 }

@@ -18,4 +18,7 @@
  * be asked, so this follows the rule by which it chooses. */
 const char *libitm_method(unsigned threads);
 
+/* The mode to which WEFT_MODE pins Weft, or null if it is free to adapt. */
+const char *weft_pinned_mode(void);
+
 #endif

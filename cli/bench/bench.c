@@ -1,0 +1,43 @@
+/* `weft bench`: measures a workload on a target, then prints and plots the rows. */
+#include <signal.h>
+
+#include "command.h"
+#include "help.h"
+#include "options.h"
+#include "plot.h"
+
+static int run(bench_options *options)
+{
+    if (!options->target->run)
+        return command_fail(STATUS_UNAVAILABLE, "the target %s is not available in this build",
+                            options->target->name);
+    /* If the caller left this ignored, how a measurement or gnuplot ended would be lost. */
+    signal(SIGCHLD, SIG_DFL);
+    int status = options->plot ? plot_probe(options->plot, options->job.input) : STATUS_DONE;
+    if (status != STATUS_DONE)
+        return status;
+
+    json_t *rows = json_array();
+    status = options->target->run(options, rows);
+    if (status == STATUS_DONE || status == STATUS_CHECK_FAILED)
+        options->format->print(stdout, rows);
+    if (status == STATUS_DONE && options->plot)
+        status = plot_write(options->plot, rows);
+    json_decref(rows);
+    return status;
+}
+
+int command_bench(int argc, char **argv)
+{
+    bench_options options;
+    int status = options_parse(&options, argc, argv);
+    if (status != STATUS_DONE)
+        return status;
+    if (options.action == ACTION_RUN)
+        return run(&options);
+    if (options.action == ACTION_LIST)
+        help_print_list(options.job.workload);
+    else
+        help_print_usage();
+    return STATUS_DONE;
+}

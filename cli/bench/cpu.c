@@ -1,0 +1,162 @@
+/* The target `cpu`: chooses the engines and the threads, and measures them in alternation. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "command.h"
+#include "options.h"
+#include "results.h"
+#include "support/team.h"
+
+/* Every pair of an engine and a number of threads, grouped by threads. */
+typedef struct comparison {
+    bench_series series[MOST_LIST_ITEMS * MOST_LIST_ITEMS];
+    size_t count;
+} comparison;
+
+static bool is_sequential(const char *engine)
+{
+    return strcmp(engine, "none") == 0;
+}
+
+static const char *method_of(const char *engine, unsigned threads)
+{
+    if (strcmp(engine, "libitm") == 0)
+        return libitm_method(threads);
+    return strcmp(engine, "weft") == 0 ? weft_pinned_mode() : NULL;
+}
+
+static void fill_in_defaults(bench_options *options)
+{
+    if (options->engine_count == 0) {
+        for (const bench_kernel *const *kernel = options->job.workload->kernels; *kernel;
+             kernel++) {
+            if (!is_sequential((*kernel)->engine))
+                options->engines[options->engine_count++] = (*kernel)->engine;
+        }
+    }
+    if (options->thread_count == 0) {
+        size_t processors = team_processors();
+        options->threads[options->thread_count++] = 1;
+        options->threads[options->thread_count++] = processors < 2 ? 2 : (unsigned)processors;
+    }
+}
+
+static bool has_engine(const bench_options *options, const char *engine)
+{
+    for (size_t index = 0; index < options->engine_count; index++) {
+        if (strcmp(options->engines[index], engine) == 0)
+            return true;
+    }
+    return false;
+}
+
+static int check_engines(bench_options *options)
+{
+    const bench_workload *workload = options->job.workload;
+    bool has_one_thread = false;
+    for (size_t index = 0; index < options->thread_count; index++)
+        has_one_thread |= options->threads[index] == 1;
+
+    for (size_t index = 0; index < options->engine_count; index++) {
+        const char *engine = options->engines[index];
+        if (is_sequential(engine) && !has_one_thread)
+            return command_usage_error("the engine %s runs only on 1 thread", engine);
+        if (bench_find_kernel(workload, engine))
+            continue;
+        if (strcmp(engine, "libitm") == 0)
+            return command_fail(STATUS_UNAVAILABLE, "this build has no engine libitm, which needs "
+                                                    "GCC's -fgnu-tm and no sanitizer");
+        return command_fail(STATUS_BAD_USAGE,
+                            "%s has no engine '%s'; `weft bench %s --list` shows those that it has",
+                            workload->name, engine, workload->name);
+    }
+    if (!options->baseline)
+        options->baseline = has_engine(options, "mutex") ? "mutex" : options->engines[0];
+    if (!has_engine(options, options->baseline))
+        return command_usage_error("the baseline '%s' is not among the engines that run",
+                                   options->baseline);
+    return STATUS_DONE;
+}
+
+static void plan(comparison *self, const bench_options *options, size_t rounds)
+{
+    for (size_t group = 0; group < options->thread_count; group++) {
+        unsigned threads = options->threads[group];
+        for (size_t index = 0; index < options->engine_count; index++) {
+            const char *engine = options->engines[index];
+            if (threads == 1 || !is_sequential(engine))
+                self->series[self->count++] =
+                    (bench_series){engine, method_of(engine, threads), threads,
+                                   bench_allocate(rounds, sizeof(bench_sample)), rounds};
+        }
+    }
+}
+
+/* Every other round goes backwards, so that no engine always follows the same one. */
+static int measure_rounds(comparison *self, const bench_job *job, void *data, size_t rounds)
+{
+    for (size_t round = 0; round < rounds; round++) {
+        for (size_t step = 0; step < self->count; step++) {
+            bench_series *series = &self->series[round % 2 ? self->count - 1 - step : step];
+            command_progress("round %zu of %zu: %s, %u thread%s", round + 1, rounds, series->engine,
+                             series->threads, series->threads == 1 ? "" : "s");
+            int error = bench_measure(job, data, bench_find_kernel(job->workload, series->engine),
+                                      series->threads, &series->samples[round]);
+            if (error != 0)
+                return command_fail(STATUS_BAD_USAGE, "cannot start %u threads: %s",
+                                    series->threads, strerror(error));
+        }
+    }
+    command_progress_clear();
+    return STATUS_DONE;
+}
+
+/* A sequential baseline stands for every number of threads. */
+static const bench_series *find_baseline(const comparison *self, const char *engine,
+                                         unsigned threads)
+{
+    for (const bench_series *series = self->series; series < self->series + self->count; series++) {
+        if (strcmp(series->engine, engine) == 0 &&
+            (series->threads == threads || is_sequential(engine)))
+            return series;
+    }
+    return NULL;
+}
+
+static int add_rows(const comparison *self, const bench_options *options, json_t *rows)
+{
+    int status = STATUS_DONE;
+    for (const bench_series *series = self->series; series < self->series + self->count; series++) {
+        const bench_series *baseline = find_baseline(self, options->baseline, series->threads);
+        json_array_append_new(rows,
+                              series_row(&options->job, options->target->name, series, baseline));
+        if (series_fault(series))
+            status = command_fail(STATUS_CHECK_FAILED, "%s on %s with --threads %u: %s",
+                                  options->job.workload->name, series->engine, series->threads,
+                                  series_fault(series));
+    }
+    return status;
+}
+
+int cpu_run(bench_options *options, json_t *rows)
+{
+    fill_in_defaults(options);
+    int status = check_engines(options);
+    if (status != STATUS_DONE)
+        return status;
+    bench_job *job = &options->job;
+    void *data = job->workload->create(job);
+    if (!data)
+        return command_input_error(job->error);
+
+    size_t rounds = bench_count(&job->settings, "repeats");
+    comparison compared = {0};
+    plan(&compared, options, rounds);
+    status = measure_rounds(&compared, job, data, rounds);
+    if (status == STATUS_DONE)
+        status = add_rows(&compared, options, rows);
+    for (size_t index = 0; index < compared.count; index++)
+        free(compared.series[index].samples);
+    job->workload->destroy(data);
+    return status;
+}

@@ -1,0 +1,177 @@
+#include "formats.h"
+
+#include <string.h>
+
+#include "results.h"
+
+enum {
+    CELL_SIZE = 64,
+    DIGITS = 9
+};
+
+static void print_json(FILE *stream, const json_t *rows)
+{
+    json_dumpf(rows, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS));
+    fputc('\n', stream);
+}
+
+static void print_scalar(FILE *stream, const json_t *value)
+{
+    if (json_is_real(value))
+        fprintf(stream, "%.*g", DIGITS, json_real_value(value));
+    else if (!json_is_null(value))
+        json_dumpf(value, stream, JSON_ENCODE_ANY);
+}
+
+static void print_settings(FILE *stream, json_t *settings)
+{
+    const char *separator = "";
+    for (void *field = json_object_iter(settings); field;
+         field = json_object_iter_next(settings, field)) {
+        fprintf(stream, "%s%s=", separator, json_object_iter_key(field));
+        print_scalar(stream, json_object_iter_value(field));
+        separator = ",";
+    }
+}
+
+/* An apostrophe keeps a spreadsheet from taking text for a formula. */
+static void print_csv_text(FILE *stream, const char *text)
+{
+    bool quoted = strpbrk(text, ",\"\r\n") != NULL;
+    fputs(quoted ? "\"" : "", stream);
+    if (strspn(text, "=+-@\t\r") > 0)
+        fputc('\'', stream);
+    for (; *text != '\0'; text++) {
+        if (*text == '"')
+            fputc('"', stream);
+        fputc(*text, stream);
+    }
+    fputs(quoted ? "\"" : "", stream);
+}
+
+static void print_csv_line(FILE *stream, json_t *row, bool header)
+{
+    const char *separator = "";
+    for (void *field = json_object_iter(row); field; field = json_object_iter_next(row, field)) {
+        json_t *value = json_object_iter_value(field);
+        fputs(separator, stream);
+        separator = ",";
+        if (header) {
+            fputs(json_object_iter_key(field), stream);
+        } else if (json_is_string(value)) {
+            print_csv_text(stream, json_string_value(value));
+        } else if (json_is_object(value)) {
+            fputc('"', stream);
+            print_settings(stream, value);
+            fputc('"', stream);
+        } else {
+            print_scalar(stream, value);
+        }
+    }
+    fputc('\n', stream);
+}
+
+static void print_csv(FILE *stream, const json_t *rows)
+{
+    print_csv_line(stream, json_array_get(rows, 0), true);
+    for (size_t index = 0; index < json_array_size(rows); index++)
+        print_csv_line(stream, json_array_get(rows, index), false);
+}
+
+static void threads_cell(char *cell, const json_t *row)
+{
+    snprintf(cell, CELL_SIZE, "%.0f", row_number(row, "threads"));
+}
+
+static void engine_cell(char *cell, const json_t *row)
+{
+    const char *method = row_text(row, "method");
+    snprintf(cell, CELL_SIZE, *method ? "%s (%s)" : "%s%s", row_text(row, "engine"), method);
+}
+
+static void rate_cell(char *cell, const json_t *row)
+{
+    char digits[CELL_SIZE / 2];
+    int length = snprintf(digits, sizeof digits, "%.0f", row_number(row, "commits_per_second"));
+    for (int index = 0; index < length; index++) {
+        if (index > 0 && (length - index) % 3 == 0)
+            *cell++ = ',';
+        *cell++ = digits[index];
+    }
+    *cell = '\0';
+}
+
+static void spread_cell(char *cell, const json_t *row)
+{
+    double median = row_number(row, "commits_per_second");
+    if (median > 0)
+        snprintf(cell, CELL_SIZE, "%.0f%%",
+                 100 * (row_number(row, "fastest") - row_number(row, "slowest")) / median);
+}
+
+static void ratio_cell(char *cell, const json_t *row)
+{
+    if (json_is_number(json_object_get(row, "ratio")))
+        snprintf(cell, CELL_SIZE, "%.2f", row_number(row, "ratio"));
+}
+
+static void aborts_cell(char *cell, const json_t *row)
+{
+    double attempts = row_number(row, "commits") + row_number(row, "aborts");
+    if (strcmp(row_text(row, "method"), "htm") == 0)
+        snprintf(cell, CELL_SIZE, "hidden");
+    else if (attempts > 0)
+        snprintf(cell, CELL_SIZE, "%.2f%%", 100 * row_number(row, "aborts") / attempts);
+}
+
+static void check_cell(char *cell, const json_t *row)
+{
+    snprintf(cell, CELL_SIZE, json_is_true(json_object_get(row, "verified")) ? "ok" : "FAILED");
+}
+
+static const struct column {
+    const char *heading;
+    int width;                                   /* negative to align left */
+    void (*fill)(char *cell, const json_t *row); /* leaves the cell alone if it has no value */
+} columns[] = {
+    {"threads", 7, threads_cell}, {"engine", -18, engine_cell}, {"commits/s", 13, rate_cell},
+    {"spread", 6, spread_cell},   {"ratio", 6, ratio_cell},     {"aborts", 7, aborts_cell},
+    {"check", 0, check_cell},
+};
+
+/* With no row, prints the headings. */
+static void print_table_line(FILE *stream, const json_t *row)
+{
+    for (size_t index = 0; index < sizeof columns / sizeof *columns; index++) {
+        char cell[CELL_SIZE] = "-";
+        if (row)
+            columns[index].fill(cell, row);
+        fprintf(stream, "%s%*s", index > 0 ? "  " : "", columns[index].width,
+                row ? cell : columns[index].heading);
+    }
+    fputc('\n', stream);
+}
+
+static void print_table(FILE *stream, const json_t *rows)
+{
+    const json_t *first = json_array_get(rows, 0);
+    fprintf(stream, "%s on %s: ", row_text(first, "workload"), row_text(first, "target"));
+    print_settings(stream, json_object_get(first, "settings"));
+    fputs("\n\n", stream);
+    print_table_line(stream, NULL);
+    for (size_t index = 0; index < json_array_size(rows); index++)
+        print_table_line(stream, json_array_get(rows, index));
+    fprintf(stream, "\nMedians of alternating runs. The ratio is to %s; higher is faster.\n",
+            row_text(first, "baseline"));
+}
+
+const bench_format *format_find(const char *name)
+{
+    static const bench_format formats[] = {
+        {"table", print_table}, {"csv", print_csv}, {"json", print_json}};
+    for (size_t index = 0; index < sizeof formats / sizeof *formats; index++) {
+        if (strcmp(formats[index].name, name) == 0)
+            return &formats[index];
+    }
+    return NULL;
+}

@@ -1,0 +1,172 @@
+#include "options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "command.h"
+
+enum {
+    OPTION_ON = OPTION_FIRST,
+    OPTION_ENGINE,
+    OPTION_THREADS,
+    OPTION_INPUT,
+    OPTION_SEED,
+    OPTION_SET,
+    OPTION_BASELINE,
+    OPTION_FORMAT,
+    OPTION_PLOT,
+    OPTION_LIST
+};
+
+static const struct option known_options[] = {
+    {"on", required_argument, NULL, OPTION_ON},
+    {"engine", required_argument, NULL, OPTION_ENGINE},
+    {"threads", required_argument, NULL, OPTION_THREADS},
+    {"input", required_argument, NULL, OPTION_INPUT},
+    {"seed", required_argument, NULL, OPTION_SEED},
+    {"set", required_argument, NULL, OPTION_SET},
+    {"baseline", required_argument, NULL, OPTION_BASELINE},
+    {"format", required_argument, NULL, OPTION_FORMAT},
+    {"plot", required_argument, NULL, OPTION_PLOT},
+    {"list", no_argument, NULL, OPTION_LIST},
+    {"help", no_argument, NULL, OPTION_HELP},
+    {0},
+};
+
+static int add_engine(bench_options *options, const char *name)
+{
+    for (size_t index = 0; index < options->engine_count; index++) {
+        if (strcmp(options->engines[index], name) == 0)
+            return command_usage_error("--engine names '%s' twice", name);
+    }
+    if (options->engine_count == MOST_LIST_ITEMS)
+        return command_usage_error("--engine takes at most %d names", MOST_LIST_ITEMS);
+    options->engines[options->engine_count++] = name;
+    return STATUS_DONE;
+}
+
+static int add_threads(bench_options *options, const char *text)
+{
+    uint64_t threads = 0;
+    if (!command_parse_unsigned("--threads", text, 1, MOST_THREADS, &threads))
+        return STATUS_BAD_USAGE;
+    for (size_t index = 0; index < options->thread_count; index++) {
+        if (options->threads[index] == threads)
+            return command_usage_error("--threads names %s twice", text);
+    }
+    if (options->thread_count == MOST_LIST_ITEMS)
+        return command_usage_error("--threads takes at most %d numbers", MOST_LIST_ITEMS);
+    options->threads[options->thread_count++] = (unsigned)threads;
+    return STATUS_DONE;
+}
+
+static int add_setting(bench_options *options, const char *assignment)
+{
+    const char *workload = options->job.workload->name;
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return command_usage_error("--set takes KEY=VALUE, not '%s'", assignment);
+    char key[64];
+    snprintf(key, sizeof key, "%.*s", (int)(equals - assignment), assignment);
+    bench_setting *setting = bench_settings_find(&options->job.settings, key);
+    if (!setting)
+        return command_fail(
+            STATUS_BAD_USAGE,
+            "%s has no setting '%s'; `weft bench %s --list` shows those that it has", workload, key,
+            workload);
+    if (!bench_setting_parse(setting, equals + 1))
+        return command_fail(STATUS_BAD_USAGE, "%s must be a %snumber from %.15g to %.15g, not '%s'",
+                            key, setting->kind == BENCH_WHOLE ? "whole " : "", setting->least,
+                            setting->most, equals + 1);
+    return STATUS_DONE;
+}
+
+static int add_each(bench_options *options, char *list, int (*add)(bench_options *, const char *))
+{
+    int status = STATUS_DONE;
+    while (list && status == STATUS_DONE)
+        status = add(options, strsep(&list, ","));
+    return status;
+}
+
+static int take_option(bench_options *options, int option, char *value)
+{
+    switch (option) {
+    case OPTION_ON:
+        options->target = target_find(value);
+        return options->target ? STATUS_DONE : command_usage_error("unknown target '%s'", value);
+    case OPTION_ENGINE:
+        return add_each(options, value, add_engine);
+    case OPTION_THREADS:
+        return add_each(options, value, add_threads);
+    case OPTION_INPUT:
+        options->job.input = value;
+        return STATUS_DONE;
+    case OPTION_SEED:
+        return command_parse_unsigned("--seed", value, 0, INT64_MAX, &options->job.seed)
+                   ? STATUS_DONE
+                   : STATUS_BAD_USAGE;
+    case OPTION_BASELINE:
+        options->baseline = value;
+        return STATUS_DONE;
+    case OPTION_FORMAT:
+        options->format = format_find(value);
+        return options->format
+                   ? STATUS_DONE
+                   : command_usage_error("--format is table, csv or json, not '%s'", value);
+    case OPTION_PLOT:
+        options->plot = value;
+        return STATUS_DONE;
+    case OPTION_LIST:
+        options->action = ACTION_LIST;
+        return STATUS_DONE;
+    case OPTION_HELP:
+        options->action = ACTION_HELP;
+        return STATUS_DONE;
+    default:
+        return STATUS_BAD_USAGE;
+    }
+}
+
+static int take_operands(bench_options *options, int count, char **operands)
+{
+    if (count == 0)
+        return options->action == ACTION_LIST
+                   ? STATUS_DONE
+                   : command_usage_error("name a workload; --list shows them");
+    if (count > 1)
+        return command_usage_error("one workload at a time: unexpected '%s'", operands[1]);
+    const bench_workload *workload = bench_find_workload(operands[0]);
+    if (!workload)
+        return command_usage_error("unknown workload '%s'; --list shows them", operands[0]);
+    if (options->job.input && !workload->reads_input)
+        return command_usage_error("%s reads no --input", workload->name);
+    bench_job_start(&options->job, workload);
+    return STATUS_DONE;
+}
+
+int options_parse(bench_options *options, int argc, char **argv)
+{
+    *options = (bench_options){
+        .job.seed = 1, .target = target_find("cpu"), .format = format_find("table")};
+
+    /* Settings wait for the workload, which may come last. */
+    char **assignments = bench_allocate((size_t)argc, sizeof(char *));
+    size_t assignment_count = 0;
+    int status = STATUS_DONE;
+    while (status == STATUS_DONE && options->action != ACTION_HELP) {
+        int option = command_next_option(argc, argv, known_options);
+        if (option == OPTION_END) {
+            status = take_operands(options, argc - optind, argv + optind);
+            break;
+        }
+        if (option == OPTION_SET)
+            assignments[assignment_count++] = optarg;
+        else
+            status = take_option(options, option, optarg);
+    }
+    for (size_t index = 0; index < assignment_count && options->job.workload && !status; index++)
+        status = add_each(options, assignments[index], add_setting);
+    free(assignments);
+    return status;
+}

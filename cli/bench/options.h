@@ -1,0 +1,35 @@
+/* The command line of `weft bench`. */
+#ifndef CLI_BENCH_OPTIONS_H
+#define CLI_BENCH_OPTIONS_H
+
+#include "bench/workload.h"
+#include "formats.h"
+#include "targets.h"
+
+enum {
+    MOST_LIST_ITEMS = 32,
+    MOST_THREADS = 4096
+};
+
+struct bench_options {
+    enum {
+        ACTION_RUN,
+        ACTION_LIST,
+        ACTION_HELP
+    } action;
+    bench_job job; /* with no workload if the action needs none */
+    const bench_target *target;
+    const char *engines[MOST_LIST_ITEMS]; /* none for the target's default */
+    size_t engine_count;
+    unsigned threads[MOST_LIST_ITEMS]; /* likewise */
+    size_t thread_count;
+    const char *baseline; /* or null */
+    const bench_format *format;
+    const char *plot; /* or null */
+};
+
+/* Returns an exit status, having reported any error. The options point into argv, whose lists and
+ * settings are cut up in place. */
+int options_parse(bench_options *options, int argc, char **argv);
+
+#endif

@@ -1,0 +1,118 @@
+#include "results.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "support/timing.h"
+
+static double rate_of(const bench_sample *sample)
+{
+    return sample->seconds > 0 ? (double)sample->commits / sample->seconds : 0;
+}
+
+const char *series_fault(const bench_series *series)
+{
+    for (size_t round = 0; round < series->count; round++) {
+        if (series->samples[round].fault[0] != '\0')
+            return series->samples[round].fault;
+    }
+    return NULL;
+}
+
+/* Rounds are compared one by one, since a machine's speed drifts from one round to the next. */
+static json_t *median_ratio(const bench_series *series, const bench_series *baseline)
+{
+    if (!baseline || series_fault(series) || series_fault(baseline))
+        return json_null();
+    double *ratios = bench_allocate(series->count, sizeof *ratios);
+    size_t count = 0;
+    for (size_t round = 0; round < series->count; round++) {
+        if (rate_of(&baseline->samples[round]) > 0)
+            ratios[count++] = rate_of(&series->samples[round]) / rate_of(&baseline->samples[round]);
+    }
+    json_t *ratio = count > 0 ? json_real(timing_median(ratios, count)) : json_null();
+    free(ratios);
+    return ratio;
+}
+
+static json_t *settings_object(const bench_settings *settings)
+{
+    json_t *object = json_object();
+    for (size_t index = 0; index < settings->count; index++) {
+        const bench_setting *setting = &settings->entries[index];
+        json_object_set_new(object, setting->key,
+                            setting->kind == BENCH_WHOLE ? json_integer((json_int_t)setting->value)
+                                                         : json_real(setting->value));
+    }
+    return object;
+}
+
+/* JSON holds only UTF-8, so a path that is not loses what is not ASCII. */
+static json_t *path_string(const char *path)
+{
+    json_t *string = path ? json_string(path) : json_null();
+    if (string || !path)
+        return string;
+    char *ascii = bench_allocate(strlen(path) + 1, 1);
+    for (size_t index = 0; path[index] != '\0'; index++)
+        ascii[index] = (char)((unsigned char)path[index] < 0x80 ? path[index] : '?');
+    string = json_string(ascii);
+    free(ascii);
+    return string;
+}
+
+json_t *series_row(const bench_job *job, const char *target, const bench_series *series,
+                   const bench_series *baseline)
+{
+    double *rates = bench_allocate(series->count, sizeof *rates);
+    for (size_t round = 0; round < series->count; round++)
+        rates[round] = rate_of(&series->samples[round]);
+    double median = timing_median(rates, series->count);
+    const bench_sample *middle = series->samples;
+    for (size_t round = 1; round < series->count; round++) {
+        if (fabs(rate_of(&series->samples[round]) - median) < fabs(rate_of(middle) - median))
+            middle = &series->samples[round];
+    }
+
+    const struct {
+        const char *key;
+        json_t *value;
+    } fields[] = {
+        {"workload", json_string(job->workload->name)},
+        {"target", json_string(target)},
+        {"engine", json_string(series->engine)},
+        {"method", series->method ? json_string(series->method) : json_null()},
+        {"threads", json_integer(series->threads)},
+        {"commits", json_integer((json_int_t)middle->commits)},
+        {"aborts", json_integer((json_int_t)middle->aborts)},
+        {"seconds", json_real(middle->seconds)},
+        {"commits_per_second", json_real(median)},
+        {"slowest", json_real(rates[0])},
+        {"fastest", json_real(rates[series->count - 1])},
+        {"baseline", baseline ? json_string(baseline->engine) : json_null()},
+        {"ratio", median_ratio(series, baseline)},
+        {"verified", json_boolean(!series_fault(series))},
+        {"seed", json_integer((json_int_t)job->seed)},
+        {"input", path_string(job->input)},
+        {"settings", settings_object(&job->settings)},
+    };
+    free(rates);
+    json_t *row = json_object();
+    for (size_t index = 0; index < sizeof fields / sizeof *fields; index++) {
+        if (json_object_set_new(row, fields[index].key, fields[index].value) != 0)
+            bench_out_of_memory();
+    }
+    return row;
+}
+
+const char *row_text(const json_t *row, const char *key)
+{
+    const char *text = json_string_value(json_object_get(row, key));
+    return text ? text : "";
+}
+
+double row_number(const json_t *row, const char *key)
+{
+    return json_number_value(json_object_get(row, key));
+}

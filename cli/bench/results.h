@@ -1,0 +1,30 @@
+/* From measurements to rows. A row is a JSON object, which every format and the plot are made from;
+ * docs/bench.md lists its fields. */
+#ifndef CLI_BENCH_RESULTS_H
+#define CLI_BENCH_RESULTS_H
+
+#include <jansson.h>
+
+#include "bench/measure.h"
+
+/* The measurements of one engine on one number of threads. */
+typedef struct bench_series {
+    const char *engine;
+    const char *method; /* which of its methods the engine used, or null */
+    unsigned threads;
+    bench_sample *samples; /* one from each round */
+    size_t count;
+} bench_series;
+
+/* The first fault in the series, or null. */
+const char *series_fault(const bench_series *series);
+
+/* The baseline, which may be null, was measured in the same rounds. */
+json_t *series_row(const bench_job *job, const char *target, const bench_series *series,
+                   const bench_series *baseline);
+
+/* A field of a row: "" or 0 if it is absent or null. */
+const char *row_text(const json_t *row, const char *key);
+double row_number(const json_t *row, const char *key);
+
+#endif

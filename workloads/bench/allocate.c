@@ -1,0 +1,20 @@
+#include "allocate.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void *bench_allocate(size_t count, size_t size)
+{
+    size_t bytes = (count * size + BENCH_ALIGNMENT - 1) / BENCH_ALIGNMENT * BENCH_ALIGNMENT;
+    void *memory = aligned_alloc(BENCH_ALIGNMENT, bytes);
+    if (!memory)
+        bench_out_of_memory();
+    return memset(memory, 0, bytes);
+}
+
+void bench_out_of_memory(void)
+{
+    fputs("weft bench: out of memory\n", stderr);
+    _Exit(2);
+}

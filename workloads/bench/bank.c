@@ -1,0 +1,85 @@
+#include "bank.h"
+
+#include <stdlib.h>
+
+static bank *open_bank(uint32_t accounts, uint64_t audit_share)
+{
+    bank *self = bench_allocate(1, sizeof *self);
+    self->balances = bench_allocate(accounts, sizeof *self->balances);
+    self->locks = bench_allocate(accounts, sizeof *self->locks);
+    self->accounts = accounts;
+    self->audit_share = audit_share;
+    for (uint32_t account = 0; account < accounts; account++) {
+        self->balances[account] = BANK_OPENING_BALANCE;
+        pthread_mutex_init(&self->locks[account], NULL);
+    }
+    return self;
+}
+
+static void *create_bank(bench_job *job)
+{
+    return open_bank(bench_count(&job->settings, "accounts"),
+                     bench_share(&job->settings, "audits"));
+}
+
+static void *create_hot(bench_job *job)
+{
+    (void)job;
+    return open_bank(4, 0);
+}
+
+/* The total shows half a transfer; the weighted total shows a whole one, lost or done twice. */
+static const char *check(const void *data, const bench_tally *tally)
+{
+    const bank *self = data;
+    uint64_t gained = 0;
+    uint64_t moved = 0;
+    for (uint32_t account = 0; account < self->accounts; account++) {
+        uint64_t change = (uint64_t)self->balances[account] - BANK_OPENING_BALANCE;
+        gained += change;
+        moved += change * account;
+    }
+    if (gained != 0)
+        return "the total of the balances has changed";
+    if (moved != tally->of[BANK_MOVED])
+        return "the balances are not those that the transfers leave";
+    if (tally->of[BANK_BAD_AUDITS] != 0)
+        return "an audit saw the wrong total";
+    return NULL;
+}
+
+static void destroy(void *data)
+{
+    bank *self = data;
+    free(self->balances);
+    free(self->locks);
+    free(self);
+}
+
+FOR_EACH_ENGINE(BENCH_DECLARE_KERNEL, bank)
+BENCH_DECLARE_KERNEL(locks, bank)
+
+const bench_workload bank_workload = {
+    .name = "bank",
+    .summary = "transfers between random accounts, and audits of the whole bank",
+    .settings =
+        (const bench_setting[]){
+            {"accounts", 4096, 2, 1 << 24, BENCH_WHOLE, "accounts, of one word each"},
+            {"audits", 0, 0, 100, BENCH_FRACTIONAL, "percentage of transactions that are audits"},
+            {0},
+        },
+    .kernels = BENCH_KERNELS(bank, &bank_locks, NULL),
+    .create = create_bank,
+    .check = check,
+    .destroy = destroy,
+};
+
+const bench_workload hot_workload = {
+    .name = "hot",
+    .summary = "transfers among four adjacent words",
+    .settings = (const bench_setting[]){{0}},
+    .kernels = BENCH_KERNELS(bank, NULL),
+    .create = create_hot,
+    .check = check,
+    .destroy = destroy,
+};

@@ -1,0 +1,94 @@
+#include "chains.h"
+
+#include <stdlib.h>
+
+#include "chain_access.h"
+
+static bool insert(void *data, uint64_t key)
+{
+    chains *self = data;
+    return chain_insert(NULL, &self->heads[chains_bucket(self, key)], key);
+}
+
+static chains *create(const bench_job *job, uint32_t buckets)
+{
+    chains *self = bench_allocate(1, sizeof *self);
+    self->heads = bench_allocate(buckets, sizeof(chain_node *));
+    self->locks = bench_allocate(buckets, sizeof *self->locks);
+    self->buckets = buckets;
+    for (uint32_t bucket = 0; bucket < buckets; bucket++)
+        pthread_mutex_init(&self->locks[bucket], NULL);
+    self->plan = set_fill(job, insert, self);
+    return self;
+}
+
+static void *create_hashtable(bench_job *job)
+{
+    uint32_t keys = bench_count(&job->settings, "keys");
+    uint32_t load = bench_count(&job->settings, "load");
+    return create(job, (keys + load - 1) / load);
+}
+
+static void *create_list(bench_job *job)
+{
+    return create(job, 1);
+}
+
+static const char *check(const void *data, const bench_tally *tally)
+{
+    const chains *self = data;
+    bench_tally found = {0};
+    for (uint32_t bucket = 0; bucket < self->buckets; bucket++) {
+        for (const chain_node *node = self->heads[bucket]; node; node = node->next) {
+            if (node->next && node->next->key <= node->key)
+                return "a list is out of order";
+            if (chains_bucket(self, node->key) != bucket)
+                return "a key is in the wrong bucket";
+            set_record(&found, SET_INSERT, node->key, true);
+        }
+    }
+    return set_check(&self->plan, tally, &found);
+}
+
+static void destroy(void *data)
+{
+    chains *self = data;
+    for (uint32_t bucket = 0; bucket < self->buckets; bucket++) {
+        while (self->heads[bucket]) {
+            chain_node *first = self->heads[bucket];
+            self->heads[bucket] = first->next;
+            free(first);
+        }
+    }
+    free(self->heads);
+    free(self->locks);
+    free(self);
+}
+
+FOR_EACH_ENGINE(BENCH_DECLARE_KERNEL, chains)
+BENCH_DECLARE_KERNEL(locks, chains)
+
+const bench_workload hashtable_workload = {
+    .name = "hashtable",
+    .summary = "lookups, inserts and removes in a chained hash table",
+    .settings =
+        (const bench_setting[]){
+            SET_SETTINGS(4096, 1 << 24),
+            {"load", 1, 1, 256, BENCH_WHOLE, "keys for each bucket"},
+            {0},
+        },
+    .kernels = BENCH_KERNELS(chains, &chains_locks, NULL),
+    .create = create_hashtable,
+    .check = check,
+    .destroy = destroy,
+};
+
+const bench_workload list_workload = {
+    .name = "list",
+    .summary = "lookups, inserts and removes in a sorted linked list",
+    .settings = (const bench_setting[]){SET_SETTINGS(256, 1 << 15), {0}},
+    .kernels = BENCH_KERNELS(chains, NULL),
+    .create = create_list,
+    .check = check,
+    .destroy = destroy,
+};

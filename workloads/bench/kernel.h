@@ -1,0 +1,39 @@
+/* For the sources that are compiled once for each engine. They are also valid C++, which some
+ * engines need. Shared data is in 64-bit words, which any word-based engine can handle. */
+#ifndef WEFT_BENCH_KERNEL_H
+#define WEFT_BENCH_KERNEL_H
+
+#include "engine.h"
+#include "workload.h"
+
+#define BENCH_QUOTE(text) #text
+#define BENCH_NAME_OF(engine) BENCH_QUOTE(engine)
+
+/* Defines this engine's bench_kernel for the workload. */
+#define BENCH_KERNEL(name, run)                    \
+    static void enter(void)                        \
+    {                                              \
+        ENGINE_THREAD_ENTER();                     \
+    }                                              \
+    static void leave(void)                        \
+    {                                              \
+        ENGINE_THREAD_LEAVE();                     \
+    }                                              \
+    extern const bench_kernel ENGINE_SYMBOL(name); \
+    const bench_kernel ENGINE_SYMBOL(name) = {BENCH_NAME_OF(ENGINE_NAME), enter, run, leave}
+
+UNINSTRUMENTED __attribute__((noreturn)) static inline void out_of_memory_in_block(void)
+{
+    bench_out_of_memory();
+}
+
+/* Allocates an object inside a block. Never null. */
+#define NEW(tx, type)                                  \
+    __extension__({                                    \
+        void *new_object = ALLOCATE(tx, sizeof(type)); \
+        if (!new_object)                               \
+            out_of_memory_in_block();                  \
+        (type *)new_object;                            \
+    })
+
+#endif

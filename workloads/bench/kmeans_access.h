@@ -1,0 +1,20 @@
+/* The body of kmeans' transaction. */
+#ifndef WEFT_BENCH_KMEANS_ACCESS_H
+#define WEFT_BENCH_KMEANS_ACCESS_H
+
+#include "kernel.h"
+
+UNINSTRUMENTED static inline int64_t kmeans_coordinate(const float *point, uint32_t axis)
+{
+    return (int64_t)point[axis];
+}
+
+static inline void kmeans_add(engine_tx *tx, int64_t *totals, const float *point,
+                              uint32_t dimensions)
+{
+    STORE(tx, &totals[dimensions], LOAD(tx, &totals[dimensions]) + 1);
+    for (uint32_t axis = 0; axis < dimensions; axis++)
+        STORE(tx, &totals[axis], LOAD(tx, &totals[axis]) + kmeans_coordinate(point, axis));
+}
+
+#endif

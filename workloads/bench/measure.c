@@ -1,0 +1,176 @@
+#include "measure.h"
+
+#include <errno.h>
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "support/team.h"
+#include "support/timing.h"
+
+/* The team is the workers and, last, a timekeeper, which sleeps and then tells them to stop. They
+ * go through a warm-up, which takes the page faults, and then through the measured phase. */
+typedef struct measurement {
+    const bench_kernel *kernel;
+    void *data;
+    unsigned threads;
+    uint64_t operations; /* for each thread; 0 to go by the clock */
+    double phases[2];    /* the length of each, in seconds */
+    size_t phase_count;
+    bench_worker *workers;
+    struct interval {
+        double start;
+        double end;
+    } * intervals;
+    pthread_barrier_t whole_team;
+    pthread_barrier_t workers_only;
+} measurement;
+
+static void sleep_for(double seconds)
+{
+    struct timespec left = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+    while (nanosleep(&left, &left) != 0 && errno == EINTR) {
+    }
+}
+
+static void set_limits(measurement *self, uint64_t limit)
+{
+    for (unsigned index = 0; index < self->threads; index++)
+        __atomic_store_n(&self->workers[index].limit, limit, __ATOMIC_RELAXED);
+}
+
+static void keep_time(measurement *self)
+{
+    for (size_t phase = 0; phase < self->phase_count; phase++) {
+        set_limits(self, self->operations ? self->operations : UINT64_MAX);
+        pthread_barrier_wait(&self->whole_team);
+        if (!self->operations) {
+            sleep_for(self->phases[phase]);
+            set_limits(self, 0);
+        }
+        pthread_barrier_wait(&self->whole_team);
+    }
+}
+
+static void work(measurement *self, bench_worker *worker, struct interval *interval)
+{
+    self->kernel->enter();
+    for (size_t phase = 0; phase < self->phase_count; phase++) {
+        worker->commits = 0;
+        worker->attempts = 0;
+        pthread_barrier_wait(&self->whole_team);
+        interval->start = timing_now();
+        self->kernel->run(self->data, worker);
+        interval->end = timing_now();
+        pthread_barrier_wait(&self->whole_team);
+    }
+    self->kernel->leave();
+}
+
+static void take_part(void *shared, size_t member)
+{
+    measurement *self = shared;
+    if (member == self->threads)
+        keep_time(self);
+    else
+        work(self, &self->workers[member], &self->intervals[member]);
+}
+
+static void prepare(measurement *self, const bench_job *job)
+{
+    self->operations = (uint64_t)bench_number(&job->settings, "operations");
+    if (!self->operations && bench_number(&job->settings, "warmup") > 0)
+        self->phases[self->phase_count++] = bench_number(&job->settings, "warmup");
+    self->phases[self->phase_count++] = bench_number(&job->settings, "duration");
+    pthread_barrier_init(&self->whole_team, NULL, self->threads + 1);
+    pthread_barrier_init(&self->workers_only, NULL, self->threads);
+
+    self->intervals = bench_allocate(self->threads, sizeof *self->intervals);
+    self->workers = bench_allocate(self->threads, sizeof *self->workers);
+    for (unsigned index = 0; index < self->threads; index++) {
+        self->workers[index] = (bench_worker){
+            .work = bench_count(&job->settings, "work"),
+            .random = random_seeded(job->seed, 1 + index), /* stream 0 made the data */
+            .index = index,
+            .threads = self->threads,
+            .barrier = &self->workers_only,
+        };
+    }
+}
+
+static void sum_up(const measurement *self, const bench_workload *workload, bench_sample *sample)
+{
+    bench_tally tally = {0};
+    struct interval whole = self->intervals[0];
+    for (unsigned index = 0; index < self->threads; index++) {
+        const bench_worker *worker = &self->workers[index];
+        sample->commits += worker->commits;
+        sample->aborts += worker->attempts - worker->commits;
+        for (size_t entry = 0; entry < BENCH_TALLIES; entry++)
+            tally.of[entry] += worker->tally.of[entry];
+        whole.start = fmin(whole.start, self->intervals[index].start);
+        whole.end = fmax(whole.end, self->intervals[index].end);
+    }
+    sample->seconds = whole.end - whole.start;
+    const char *fault = workload->check(self->data, &tally);
+    snprintf(sample->fault, sizeof sample->fault, "%s", fault ? fault : "");
+}
+
+/* In memory that the child shares with its parent. */
+typedef struct child_report {
+    bench_sample sample;
+    int error;
+    bool complete;
+} child_report;
+
+__attribute__((noreturn)) static void run_child(measurement *self, const bench_job *job,
+                                                child_report *report)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prepare(self, job);
+    double with_warmup = 0;
+    report->error = team_run(self->threads + 1, take_part, self, &with_warmup);
+    if (report->error == 0)
+        sum_up(self, job->workload, &report->sample);
+    report->complete = true;
+    _exit(0);
+}
+
+static int await_child(pid_t child, child_report *report)
+{
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    }
+    char *fault = report->sample.fault;
+    if (WIFSIGNALED(status))
+        snprintf(fault, sizeof report->sample.fault, "the run died: %s",
+                 strsignal(WTERMSIG(status)));
+    else if (WEXITSTATUS(status) != 0 || !report->complete)
+        snprintf(fault, sizeof report->sample.fault, "the run ended with status %d",
+                 WEXITSTATUS(status));
+    return report->error;
+}
+
+int bench_measure(const bench_job *job, void *data, const bench_kernel *kernel, unsigned threads,
+                  bench_sample *sample)
+{
+    child_report *report =
+        mmap(NULL, sizeof *report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (report == MAP_FAILED)
+        return errno;
+    fflush(NULL);
+    pid_t child = fork();
+    if (child == 0)
+        run_child(&(measurement){.kernel = kernel, .data = data, .threads = threads}, job, report);
+    int error = child < 0 ? errno : await_child(child, report);
+    *sample = report->sample;
+    munmap(report, sizeof *report);
+    return error;
+}

@@ -1,0 +1,21 @@
+/* One measurement of one workload on one engine, on this machine's processors. */
+#ifndef WEFT_BENCH_MEASURE_H
+#define WEFT_BENCH_MEASURE_H
+
+#include "workload.h"
+
+typedef struct bench_sample {
+    uint64_t commits;
+    uint64_t aborts;
+    double seconds;
+    char fault[128]; /* what the check found, or how the run died; empty if all is well */
+} bench_sample;
+
+/* Runs the kernel on new threads and checks the data. All this happens in a child process, so the
+ * caller's data stays as it was, no engine inherits another's heap or threads, and a crash is only
+ * a fault. The caller must have no other threads. Returns 0, or an errno value if the process or
+ * its threads could not be made. */
+int bench_measure(const bench_job *job, void *data, const bench_kernel *kernel, unsigned threads,
+                  bench_sample *sample);
+
+#endif

@@ -1,0 +1,62 @@
+/* One thread of a measurement. */
+#ifndef WEFT_BENCH_WORKER_H
+#define WEFT_BENCH_WORKER_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "allocate.h"
+#include "support/random.h"
+
+enum {
+    BENCH_TALLIES = 4
+};
+
+/* What the threads say that they did, for the workload's check to compare with what it finds. Each
+ * workload names its own entries. They are summed over the threads, modulo 2^64. */
+typedef struct bench_tally {
+    uint64_t of[BENCH_TALLIES];
+} bench_tally;
+
+typedef struct BENCH_ALIGNED bench_worker {
+    uint64_t commits;
+    uint64_t attempts;
+    uint64_t limit; /* of commits; the one field that another thread writes, to say stop */
+    uint32_t work;
+    uint64_t work_result;
+    random_source random;
+    bench_tally tally;
+    unsigned index;
+    unsigned threads;
+    pthread_barrier_t *barrier; /* for all the workers */
+} bench_worker;
+
+static inline bool bench_running(const bench_worker *worker)
+{
+    return worker->commits < __atomic_load_n(&worker->limit, __ATOMIC_RELAXED);
+}
+
+/* Follows each transaction: counts it, then does the private work that comes before the next. */
+static inline void bench_committed(bench_worker *worker)
+{
+    worker->commits++;
+    for (uint32_t step = worker->work; __builtin_expect(step > 0, 0); step--)
+        worker->work_result = worker->work_result * worker->work_result + step;
+}
+
+/* Scales 32 random bits to a number below the bound. */
+static inline uint32_t bench_scale(uint64_t bits, uint32_t bound)
+{
+    return (uint32_t)(((bits & UINT32_MAX) * bound) >> 32);
+}
+
+/* A cheap one-to-one mix, for hashing and for checksums. It is not linear, so that in a sum of
+ * these, errors do not cancel. */
+static inline uint64_t bench_hash(uint64_t value)
+{
+    value = (value + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    return value ^ (value >> 32);
+}
+
+#endif

@@ -1,0 +1,47 @@
+#include "workload.h"
+
+#include <string.h>
+
+#include "bank.h"
+#include "chains.h"
+#include "kmeans.h"
+#include "tree.h"
+#include "vacation.h"
+
+const bench_workload *const bench_workloads[] = {
+    &bank_workload, &hashtable_workload, &tree_workload,     &list_workload,
+    &hot_workload,  &kmeans_workload,    &vacation_workload, NULL,
+};
+
+const bench_setting bench_common_settings[] = {
+    {"duration", 0.1, 0.001, 3600, BENCH_FRACTIONAL, "seconds that one measurement lasts"},
+    {"warmup", 0.02, 0, 3600, BENCH_FRACTIONAL, "seconds of running before each measurement"},
+    {"repeats", 5, 1, 1000, BENCH_WHOLE, "measurements of each row"},
+    {"operations", 0, 0, 1e15, BENCH_WHOLE,
+     "transactions a thread, in place of warmup and duration"},
+    {"work", 0, 0, 1e7, BENCH_WHOLE, "dependent multiplications between transactions"},
+    {0},
+};
+
+const bench_workload *bench_find_workload(const char *name)
+{
+    const bench_workload *const *workload = bench_workloads;
+    while (*workload && strcmp((*workload)->name, name) != 0)
+        workload++;
+    return *workload;
+}
+
+const bench_kernel *bench_find_kernel(const bench_workload *workload, const char *engine)
+{
+    const bench_kernel *const *kernel = workload->kernels;
+    while (*kernel && strcmp((*kernel)->engine, engine) != 0)
+        kernel++;
+    return *kernel;
+}
+
+void bench_job_start(bench_job *job, const bench_workload *workload)
+{
+    job->workload = workload;
+    bench_settings_add(&job->settings, workload->settings);
+    bench_settings_add(&job->settings, bench_common_settings);
+}

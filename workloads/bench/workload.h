@@ -1,0 +1,68 @@
+/* What the harness knows of a workload.
+ *
+ * A workload has two sources. NAME.c is compiled once, and creates and checks the data.
+ * NAME_kernel.c is compiled for each engine, and holds the loop that a thread runs. */
+#ifndef WEFT_BENCH_WORKLOAD_H
+#define WEFT_BENCH_WORKLOAD_H
+
+#include "engines.h"
+#include "settings.h"
+#include "support/text_reader.h"
+#include "worker.h"
+
+typedef struct bench_workload bench_workload;
+
+/* Everything that decides a workload's data and operations. */
+typedef struct bench_job {
+    const bench_workload *workload;
+    bench_settings settings;
+    uint64_t seed;
+    const char *input; /* a path, or null */
+    char error[TEXT_ERROR_SIZE];
+} bench_job;
+
+/* A workload compiled for one engine. */
+typedef struct bench_kernel {
+    const char *engine;
+    void (*enter)(void);
+    void (*run)(void *data, bench_worker *worker); /* for as long as bench_running() */
+    void (*leave)(void);
+} bench_kernel;
+
+struct bench_workload {
+    const char *name;
+    const char *summary;
+    const bench_setting *settings;
+    const bench_kernel *const *kernels; /* ends with null */
+    bool reads_input;
+
+    /* Returns the data, or null with the cause in job->error. Corrects any settings that the input
+     * overrides. */
+    void *(*create)(bench_job *job);
+    /* Returns null if the data is what the tally says that it should be, or else what is wrong. */
+    const char *(*check)(const void *data, const bench_tally *tally);
+    void (*destroy)(void *data);
+};
+
+/* Declares a workload's kernel for one engine or, given to FOR_EACH_ENGINE, for all of them. */
+#define BENCH_DECLARE_KERNEL(engine, name) extern const bench_kernel name##_##engine;
+
+/* An array of a workload's kernels for the usual engines, followed by the other arguments. */
+#define BENCH_KERNELS(name, ...) \
+    ((const bench_kernel *const[]){FOR_EACH_ENGINE(BENCH_LIST_KERNEL, name) __VA_ARGS__})
+#define BENCH_LIST_KERNEL(engine, name) &name##_##engine,
+
+/* Every workload, ending with null. */
+extern const bench_workload *const bench_workloads[];
+
+/* The settings that every workload has. */
+extern const bench_setting bench_common_settings[];
+
+/* Each returns null if there is no such thing. */
+const bench_workload *bench_find_workload(const char *name);
+const bench_kernel *bench_find_kernel(const bench_workload *workload, const char *engine);
+
+/* Gives a job that has no workload yet this one, with its default settings. */
+void bench_job_start(bench_job *job, const bench_workload *workload);
+
+#endif
