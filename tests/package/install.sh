@@ -3,7 +3,8 @@
 source "$(dirname "$0")/common.sh"
 
 rm -rf "$PREFIX"
-"$CMAKE" --install "$BUILD" --config "$CONFIG" --prefix "$scratch/first"
+# Naming the default component spares install_manifest.txt, which may list a real installation.
+"$CMAKE" --install "$BUILD" --config "$CONFIG" --component Unspecified --prefix "$scratch/first"
 mv first "$PREFIX"
 
 diff -r "$SOURCE/include" "$INCLUDEDIR" || fail "the installed headers differ from include/"
