@@ -1,0 +1,69 @@
+# Tests of the host interface. `ctest -L core` runs them all, and `ctest -R parallel` one setting.
+
+set(default_environment "")
+set(parallel_environment WEFT_MODE=parallel)
+set(turns_environment WEFT_MODE=turns)
+set(solo_environment WEFT_MODE=solo)
+set(cycle_environment WEFT_MODE=cycle)
+set(fenced_environment WEFT_MEMBARRIER=0)
+set(every_setting default parallel turns solo cycle fenced)
+
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+    add_compile_definitions(EMULATED)
+endif()
+
+# add_core_test(TOPIC [SOURCES file...] [LIBRARIES library...] [SETTINGS setting...])
+#
+# Builds core_TOPIC, from TOPIC.c unless told otherwise, and runs it under each setting. The first
+# run has the program's name, and the others are core_TOPIC_SETTING.
+function(add_core_test topic)
+    cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES;SETTINGS")
+    if(NOT test_SOURCES)
+        set(test_SOURCES ${topic}.c)
+    endif()
+    if(NOT test_SETTINGS)
+        set(test_SETTINGS ${every_setting})
+    endif()
+
+    list(POP_FRONT test_SETTINGS first)
+    weft_add_test(core_${topic} SOURCES ${test_SOURCES} LIBRARIES ${test_LIBRARIES}
+        ENVIRONMENT ${${first}_environment})
+    foreach(setting IN LISTS test_SETTINGS)
+        add_test(NAME core_${topic}_${setting} COMMAND core_${topic})
+        foreach(property IN ITEMS LABELS PROCESSORS SKIP_RETURN_CODE TIMEOUT)
+            get_test_property(core_${topic} ${property} value)
+            set_property(TEST core_${topic}_${setting} PROPERTY ${property} ${value})
+        endforeach()
+        set_property(TEST core_${topic}_${setting} PROPERTY ENVIRONMENT ${${setting}_environment})
+    endforeach()
+endfunction()
+
+foreach(topic IN ITEMS
+        blocks access nesting hooks misuse stacks isolation progress quiescence thread_exit fork)
+    add_core_test(${topic})
+endforeach()
+
+add_core_test(conflicts SETTINGS parallel)
+add_core_test(membarrier SETTINGS default solo cycle)
+
+# These measure the memory of their process.
+add_core_test(logs SETTINGS default parallel)
+add_core_test(footprint SETTINGS default parallel)
+add_core_test(many_threads SETTINGS default parallel)
+
+foreach(topic IN ITEMS access stacks)
+    add_core_test(${topic}_no_inline SOURCES ${topic}.c SETTINGS default parallel)
+    target_compile_definitions(core_${topic}_no_inline PRIVATE WEFT_NO_INLINE)
+endforeach()
+
+foreach(topic IN ITEMS allocation exhaustion)
+    add_core_test(${topic} SOURCES ${topic}.c allocator.c LIBRARIES weft::weft_static)
+    target_link_options(core_${topic} PRIVATE
+        LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free
+        LINKER:--as-needed)
+endforeach()
+
+if(CMAKE_CXX_COMPILER)
+    add_core_test(cplusplus SOURCES cplusplus.cpp)
+    set_target_properties(core_cplusplus PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+endif()

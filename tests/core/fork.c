@@ -1,0 +1,163 @@
+/* A child of fork() sees no transaction half done, and can run its own. */
+#include "support.h"
+
+enum {
+    ACCOUNTS = 8,
+    WORKERS = 3,
+    FORKS = 20
+};
+
+static cell accounts[ACCOUNTS];
+static atomic_bool finished;
+static atomic_int workers_running;
+static pthread_t workers[WORKERS];
+
+static long total(void)
+{
+    long sum = 0;
+    for (size_t i = 0; i < ACCOUNTS; i++)
+        sum += accounts[i].value;
+    return sum;
+}
+
+/* Spends most of its time with the books unbalanced. */
+static void slow_transfer(weft_tx *tx, void *seed)
+{
+    add(tx, &accounts[random_below(seed, ACCOUNTS)].value, -1);
+    sched_yield();
+    add(tx, &accounts[random_below(seed, ACCOUNTS)].value, 1);
+}
+
+static void *transfer_until_finished(void *arg)
+{
+    uint64_t seed = (uintptr_t)arg;
+    weft_run(slow_transfer, &seed);
+    workers_running++;
+    while (!finished)
+        weft_run_with(random_below(&seed, 16) == 0 ? IRREVOCABLE : NULL, slow_transfer, &seed);
+    return NULL;
+}
+
+static int start_workers(void **state)
+{
+    (void)state;
+    finished = false;
+    workers_running = 0;
+    for (size_t i = 0; i < WORKERS; i++)
+        workers[i] = start_thread(transfer_until_finished, &workers[i]);
+    while (workers_running < WORKERS)
+        sched_yield();
+    return 0;
+}
+
+static int stop_workers(void **state)
+{
+    (void)state;
+    finished = true;
+    for (size_t i = 0; i < WORKERS; i++)
+        join_thread(workers[i]);
+    REQUIRE(total() == 0);
+    return 0;
+}
+
+static void increment_all(weft_tx *tx, void *arg)
+{
+    (void)arg;
+    for (size_t i = 0; i < ACCOUNTS; i++)
+        add(tx, &accounts[i].value, 1);
+}
+
+/* Would hang on a record or a turn that a vanished thread still held. */
+static void use_everything(void)
+{
+    REQUIRE(total() == 0);
+    REQUIRE(weft_run(increment_all, NULL) == WEFT_OK);
+    REQUIRE(weft_run_with(IRREVOCABLE, increment_all, NULL) == WEFT_OK);
+    weft_quiesce();
+    REQUIRE(total() == 2L * ACCOUNTS);
+}
+
+TEST(child_does_not_inherit_a_half_done_transaction)
+{
+    for (uint64_t seed = 0, i = 0; i < FORKS; i++) {
+        if (i >= FORKS / 2) /* at first, the thread that forks has never run a transaction */
+            weft_run(slow_transfer, &seed);
+        assert_child_succeeds(use_everything);
+    }
+}
+
+static void increment_often(size_t index)
+{
+    (void)index;
+    for (int i = 0; i < 1000; i++)
+        weft_run(increment_all, NULL);
+}
+
+static void use_threads(void)
+{
+    run_threads(4, increment_often);
+    REQUIRE(total() == 4000L * ACCOUNTS);
+}
+
+TEST(threads_of_a_child_do_not_lose_updates)
+{
+    if (!NATIVE)
+        skip(); /* neither ThreadSanitizer nor QEMU supports new threads after such a fork */
+    for (int i = 0; i < FORKS / 4; i++)
+        assert_child_succeeds(use_threads);
+}
+
+static void fork_again(void)
+{
+    REQUIRE(run_in_child(use_everything).status == 0);
+    use_everything();
+}
+
+TEST(child_is_not_barred_from_forking)
+{
+    assert_child_succeeds(fork_again);
+}
+
+TEST(fork_in_an_irrevocable_block_does_not_lose_the_block)
+{
+    static pid_t child;
+    WEFT_ATOMIC_WITH(tx, IRREVOCABLE, NULL) {
+        add(tx, &accounts[0].value, -1);
+        child = fork();
+        add(tx, &accounts[1].value, 1);
+    }
+    if (child == 0) {
+        alarm(30);
+        use_everything();
+        _exit(EXIT_SUCCESS);
+    }
+    int status = -1;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
+static void fork_hook(void *status)
+{
+    *(int *)status = run_in_child(use_everything).status;
+}
+
+TEST(fork_in_a_commit_hook_is_not_taken_for_misuse)
+{
+    static int status = -1;
+    WEFT_ATOMIC(tx) {
+        weft_on_commit(tx, fork_hook, &status);
+    }
+    assert_int_equal(status, 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(child_does_not_inherit_a_half_done_transaction),
+        cmocka_unit_test(threads_of_a_child_do_not_lose_updates),
+        cmocka_unit_test(child_is_not_barred_from_forking),
+        cmocka_unit_test(fork_in_an_irrevocable_block_does_not_lose_the_block),
+        cmocka_unit_test(fork_in_a_commit_hook_is_not_taken_for_misuse),
+    };
+    return cmocka_run_group_tests(tests, start_workers, stop_workers);
+}
