@@ -10,26 +10,21 @@
 #include "reclaim.h"
 #include "records.h"
 
-#define KNOWN_FLAGS (WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE)
-
-static inline weft_tx *start_attempt(thread_state *self, uint32_t flags)
-{
-    snapshot_take(self);
-    undo_log_set_limit(self, flags);
-    return &self->tx;
-}
+#define KNOWN_FLAGS ((uint64_t)(WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE))
 
 NOINLINE weft_tx *weft_block_enter(thread_state *self, bool alone)
 {
     weft_gate_enter(self, alone);
     if (alone)
         weft_records_rewind_if_due(self);
-    return start_attempt(self, self->block->flags);
+    snapshot_take(self);
+    undo_log_set_limit(self, self->block->flags);
+    return &self->tx;
 }
 
 static inline void push_block(thread_state *self, weft_block *block, weft_block *outer)
 {
-    block->tx = &self->tx;
+    block->outermost_of = outer ? NULL : &self->tx;
     block->outer = outer;
     self->block = block;
 }
@@ -60,14 +55,14 @@ static weft_tx *refuse(weft_block *block, weft_status status, const char *cause)
         weft_block_fail(self, status, cause);
     if (!block->status)
         weft_os_fatal(block->site, cause);
-    block->tx = NULL;
+    block->outermost_of = NULL;
     *block->status = status;
     return NULL;
 }
 
-static NOINLINE weft_tx *open_in_general(weft_block *block, bool reserved_in_use)
+static NOINLINE weft_tx *open_in_general(weft_block *block)
 {
-    if (reserved_in_use || block->flags & ~KNOWN_FLAGS)
+    if (block->flags & ~KNOWN_FLAGS)
         return refuse(block, WEFT_MISUSE, "unknown options: is all of weft_options initialised?");
     thread_state *self = weft_self ? weft_self : weft_lifetime_adopt_thread();
     if (!self)
@@ -83,27 +78,17 @@ static NOINLINE weft_tx *open_in_general(weft_block *block, bool reserved_in_use
     return weft_block_enter(self, block->flags & WEFT_IRREVOCABLE);
 }
 
-weft_tx *weft_block_open(weft_block *block, const weft_options *options, weft_status *status,
-                         const char *site)
+weft_tx *weft_block_open(weft_block *block)
 {
-    uint32_t flags = 0;
-    uint64_t reserved = 0;
-    if (options) {
-        flags = options->flags;
-        reserved = options->reserved[0] | options->reserved[1] | options->reserved[2];
-        site = options->name ? options->name : site;
-    }
-    block->flags = flags;
-    block->status = status;
-    block->site = site;
-
     thread_state *self = weft_self;
-    if (unlikely(!self || self->block || (reserved | (flags & ~WEFT_READ_ONLY))))
-        return open_in_general(block, reserved != 0);
+    const uint64_t flags = block->flags;
+    if (unlikely(!self || self->block || flags > WEFT_READ_ONLY))
+        return open_in_general(block);
     push_block(self, block, NULL);
+    undo_log_set_limit(self, flags);
     if (unlikely(!gate_try_enter(self)))
         return weft_block_enter(self, false);
-    return start_attempt(self, flags);
+    return &self->tx;
 }
 
 static NOINLINE void tick(thread_state *self)
@@ -143,14 +128,16 @@ static NOINLINE void leave_with_duties(thread_state *self)
 
 static inline void report_commit(const weft_block *block)
 {
-    if (block->status)
+    if (unlikely(block->status))
         *block->status = WEFT_OK;
 }
 
 static inline void close_outermost(thread_state *self, const weft_block *block)
 {
-    count_up(&self->counts.updates, self->tx.undo_next != self->undo.entries);
-    self->tx.undo_next = self->undo.entries;
+    if (self->tx.undo_next != self->undo.entries) {
+        self->tx.undo_next = self->undo.entries;
+        count_up(&self->counts.updates, 1);
+    }
     self->block = NULL;
     report_commit(block);
     if (unlikely(self->duties)) {
@@ -167,18 +154,24 @@ static NOINLINE void commit_optimistic(thread_state *self, const weft_block *blo
     close_outermost(self, block);
 }
 
-void weft_block_end(weft_block *block)
+/* Or it has been left already, or was never opened. */
+static NOINLINE void commit_nested(const weft_block *block)
 {
-    if (unlikely(!block->tx))
-        return;
-    thread_state *self = thread_of(block->tx);
-    if (unlikely(block->outer)) {
+    thread_state *self = weft_self;
+    if (self && self->block == block) {
         self->block = block->outer;
         undo_log_set_limit(self, self->block->flags);
         report_commit(block);
-    } else if (likely(thread_is_direct(self))) {
-        close_outermost(self, block);
-    } else {
-        commit_optimistic(self, block);
     }
+}
+
+void weft_block_end(weft_block *block)
+{
+    thread_state *self = thread_of(block->outermost_of);
+    if (unlikely(!self))
+        commit_nested(block);
+    else if (likely(thread_is_direct(self)))
+        close_outermost(self, block);
+    else
+        commit_optimistic(self, block);
 }

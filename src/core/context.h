@@ -8,8 +8,7 @@
 /* The word of a context that holds the stack pointer, on every architecture. */
 #define CONTEXT_STACK 0
 
-weft_tx *weft_block_open(weft_block *block, const weft_options *options, weft_status *status,
-                         const char *site);
+weft_tx *weft_block_open(weft_block *block);
 
 /* Makes the call that saved `context` return `result`. */
 _Noreturn void weft_context_jump(const uintptr_t *context, weft_tx *result);

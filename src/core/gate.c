@@ -110,7 +110,7 @@ static void let_owner_work(thread_state *self, const thread_state *owner)
 static void set_up(thread_state *self, uint32_t gate)
 {
     self->expected_gate = weft_gate.asymmetric && gate != MODE_TURNS ? gate : GATE_NEVER;
-    store_relaxed(&self->tx.direct, gate != MODE_PARALLEL);
+    store_relaxed(&self->tx.direct, gate == MODE_PARALLEL ? NULL : &self->tx);
     undo_log_set_direct_limit(self);
 }
 

@@ -53,14 +53,13 @@ static inline size_t undo_log_length(const thread_state *self)
 static inline void undo_log_set_direct_limit(thread_state *self)
 {
     weft_undo_entry *entries = self->undo.entries;
-    self->direct_undo_limit =
-        entries && thread_is_direct(self) ? entries + self->undo.capacity : NULL;
+    self->undo_limits[0] = entries && thread_is_direct(self) ? entries + self->undo.capacity : NULL;
 }
 
 /* Nor are they for a read-only block, whose stores have to be caught. */
-static inline void undo_log_set_limit(thread_state *self, uint32_t flags)
+static inline void undo_log_set_limit(thread_state *self, uint64_t flags)
 {
-    self->tx.undo_limit = flags & WEFT_READ_ONLY ? NULL : self->direct_undo_limit;
+    self->tx.undo_limit = self->undo_limits[flags & WEFT_READ_ONLY];
 }
 
 #endif

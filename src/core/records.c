@@ -8,12 +8,13 @@
  * undoing, are visible. So a version below our snapshot means that the stripe was last stored to
  * before the clock reached the snapshot, and thus before we took it. We load the value first and
  * the record second: a store in between would have left the record locked or newly stamped. Hence
- * all that we accept is what memory held when the snapshot was taken, and a writer that was then in
- * mid-commit is seen whole or not at all, since its records were all locked and get one stamp.
+ * all that we accept has been in memory ever since the attempt began or last extended its snapshot.
+ * A writer that was then in mid-commit is seen whole or not at all, since its records were all
+ * locked and get one stamp. A snapshot may be older than its attempt: that only accepts less.
  *
  * Why commits are serializable. With all its records locked, a writer checks that nothing it read
  * has changed, and takes effect at the start of that check. A transaction that stored nothing takes
- * effect at its snapshot. */
+ * effect when it began or last extended its snapshot. */
 #include "records.h"
 
 #include "block.h"
@@ -119,6 +120,7 @@ void weft_records_commit(thread_state *self)
         release_locks(self, stamp);
     }
     forget_reads(self);
+    snapshot_take(self); /* for the next transaction, which then has less to do as it begins */
 }
 
 /* The old versions cannot be put back: a reader may have loaded a value that is now undone. */
@@ -150,4 +152,6 @@ void weft_records_rewind_if_due(thread_state *self)
     for (size_t i = 0; i < RECORD_TABLE_BYTES / sizeof(uint64_t); i++)
         store_relaxed(&self->tx.records[i], 0);
     store_relaxed(&weft_clock.now, CLOCK_STEP);
+    for (uint32_t id = thread_count(); id > 0; id--)
+        weft_threads.by_id[id]->tx.snapshot = CLOCK_STEP;
 }

@@ -45,7 +45,7 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
         self->block = block;
         undo_transaction(self, block->context[CONTEXT_STACK]);
     }
-    block->tx = NULL;
+    block->outermost_of = NULL;
     if (block->status)
         *block->status = status;
 }
@@ -99,8 +99,8 @@ void weft_cancel(weft_tx *tx)
 
 void weft_block_abandon(weft_block *block)
 {
-    if (block->tx)
-        undo_and_close(thread_of(block->tx), block, WEFT_CANCELLED);
+    if (weft_self && weft_self->block == block)
+        undo_and_close(weft_self, block, WEFT_CANCELLED);
 }
 
 /* The blocks and all other locals are gone by now, and the stack holds the frames of exit code. */

@@ -54,7 +54,7 @@ typedef struct thread_state {
     uint64_t turn_began;    /* counts.finished when its last turn in solo mode began */
 
     /* logs.c */
-    weft_undo_entry *direct_undo_limit; /* tx.undo_limit, unless the block is read-only */
+    weft_undo_entry *undo_limits[2]; /* for tx.undo_limit, by WEFT_READ_ONLY; the second is null */
     log_buffer undo, reads, locks, actions;
     size_t lock_count, action_count;
 
@@ -114,7 +114,7 @@ static inline uint32_t thread_count(void)
 
 static inline bool thread_is_direct(const thread_state *self)
 {
-    return load_relaxed(&self->tx.direct);
+    return weft_is_direct_(&self->tx);
 }
 
 /* Adds to one of the calling thread's counts. */

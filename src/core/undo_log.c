@@ -12,7 +12,7 @@
 
 static size_t size_of(const weft_undo_entry *entry)
 {
-    return (entry->stack_and_size & 7) + 1;
+    return 8 - (entry->stack_and_size & 7);
 }
 
 /* Whether the entry is for a local of a function that was called after the block began. That frame

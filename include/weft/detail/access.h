@@ -4,16 +4,11 @@
 #ifndef WEFT_DETAIL_ACCESS_H
 #define WEFT_DETAIL_ACCESS_H
 
-#ifdef __cplusplus
-#define WEFT_CAST_(type, value) static_cast<type>(value)
-#define WEFT_ADDRESS_(pointer) reinterpret_cast<uintptr_t>(pointer)
-extern "C" {
-#else
-#define WEFT_CAST_(type, value) ((type)(value))
-#define WEFT_ADDRESS_(pointer) ((uintptr_t)(pointer))
-#endif
+#include <weft/detail/language.h>
 
-#define WEFT_INLINE_ static inline __attribute__((__always_inline__, __unused__))
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 /* Each stripe of memory is guarded by an ownership record, which it shares with distant stripes. */
 #define WEFT_STRIPE_BITS_ 5
@@ -23,12 +18,12 @@ extern "C" {
 typedef struct weft_undo_entry {
     void *address;
     uint64_t old_value;
-    uintptr_t stack_and_size; /* the stack pointer at the store, plus its size less one */
+    uintptr_t stack_and_size; /* the stack pointer at the store, plus 8 less its size */
 } weft_undo_entry;
 
 /* The part of a thread's state that inline code uses. */
 struct weft_tx {
-    uint32_t direct;             /* no other transaction is running, so loads need no checks */
+    weft_tx *direct;             /* points here if no other transaction is running, else null */
     uint64_t snapshot;           /* a record below this guards memory that may be read */
     uint64_t *records;           /* the table of ownership records */
     uint64_t **read_next;        /* the read log: the records that this transaction relies on */
@@ -102,15 +97,28 @@ WEFT_INLINE_ void weft_word_replace_(weft_tx *tx, void *address, uint64_t value,
 #endif
     tx->undo_next = entry + 1;
     entry->address = address;
-    entry->stack_and_size = stack + (size - 1);
+    entry->stack_and_size = stack + (8 - size);
     entry->old_value = weft_word_get_(address, size);
     weft_word_set_(address, value, size);
+}
+
+/* On x86 this comparison and its branch make one micro-operation, which is all that a direct load
+ * adds to a plain one. Compilers never fold an atomic load into a comparison. */
+WEFT_INLINE_ int weft_is_direct_(const weft_tx *tx)
+{
+#if defined(__x86_64__) && !defined(WEFT_SIMULATED)
+    int equal;
+    __asm__ volatile("cmp {%2, %1|%1, %2}" : "=@ccz"(equal) : "m"(tx->direct), "r"(tx));
+    return equal;
+#else
+    return __atomic_load_n(&tx->direct, __ATOMIC_RELAXED) != WEFT_NULL_;
+#endif
 }
 
 WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t size)
 {
     uint64_t value = weft_word_get_(address, size);
-    if (__builtin_expect(__atomic_load_n(&tx->direct, __ATOMIC_RELAXED), 1))
+    if (__builtin_expect(weft_is_direct_(tx), 1))
         return value;
 
     uint64_t *record = weft_record_of_(tx, address);

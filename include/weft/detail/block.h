@@ -1,7 +1,9 @@
 /* What WEFT_ATOMIC expands to. Programs include <weft.h> and name nothing from this file, but they
- * compile it in: a change to the size of weft_block changes the soname. */
+ * compile it in: a change to weft_block changes the soname. */
 #ifndef WEFT_DETAIL_BLOCK_H
 #define WEFT_DETAIL_BLOCK_H
+
+#include <weft/detail/language.h>
 
 #if defined(__x86_64__) && defined(__LP64__)
 #define WEFT_CONTEXT_WORDS_ 9
@@ -21,24 +23,30 @@
 extern "C" {
 #endif
 
-/* One open block, on the stack of the function that holds it. Only the library reads it. */
-typedef struct weft_block {
+/* In weft_block.flags, above the caller's own. */
+#define WEFT_RESERVED_IN_USE_ (UINT64_C(1) << 32)
+
+/* One open block, on the stack of the function that holds it. */
+typedef struct __attribute__((__may_alias__)) weft_block {
     uintptr_t context[WEFT_CONTEXT_WORDS_]; /* the registers to go back to */
-    weft_tx *tx;                            /* null once the block has been undone and left */
-    struct weft_block *outer;
+
+    /* Filled in by weft_block_prepare_(). */
+    uint64_t flags;
+    uint64_t timeout_ns; /* only if there are options */
     weft_status *status;
     const char *site;
-    uint32_t flags;
+    int exceptions; /* in C++, how many were in flight */
+
+    /* The library's own. */
+    weft_tx *outermost_of; /* the transaction, while this is open and has no block around it */
+    struct weft_block *outer;
     size_t marks[4]; /* in a nested block, the length of each log when it began */
     uint64_t spare[4];
 } weft_block;
 
-/* Opens a block. Returns again, as setjmp() does, after each rollback: with the transaction if the
- * block is to run again, and with null if it has been left. */
-WEFT_API __attribute__((__returns_twice__)) weft_tx *weft_block_begin(weft_block *block,
-                                                                      const weft_options *options,
-                                                                      weft_status *status,
-                                                                      const char *site);
+/* Opens a prepared block. Returns again, as setjmp() does, after each rollback: with the
+ * transaction if the block is to run again, and with null if it has been left. */
+WEFT_API __attribute__((__returns_twice__)) weft_tx *weft_block_begin(weft_block *block);
 
 /* Commits a block that is still open, or goes back to weft_block_begin() if it cannot. */
 WEFT_API void weft_block_end(weft_block *block);
@@ -48,50 +56,58 @@ WEFT_API void weft_block_abandon(weft_block *block);
 
 #ifdef __cplusplus
 }
+extern "C++" {
+#include <exception>
+}
 #endif
+
+/* Inline, since the options are mostly null or constant and then cost nothing to examine. */
+WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *options,
+                                             weft_status *status, const char *site)
+{
+    weft_block *block = WEFT_CAST_(weft_block *, storage);
+    uint64_t flags = 0;
+    if (options) {
+        flags = options->flags;
+        if (options->reserved[0] | options->reserved[1] | options->reserved[2])
+            flags |= WEFT_RESERVED_IN_USE_;
+        if (options->name)
+            site = options->name;
+        block->timeout_ns = options->timeout_ns;
+    }
+    block->flags = flags;
+    block->status = status;
+    block->site = site;
+#ifdef __cplusplus
+    block->exceptions = std::uncaught_exceptions();
+#endif
+    return block;
+}
+
+/* Runs however control leaves a block. */
+WEFT_INLINE_ void weft_block_leave_(void *storage)
+{
+    weft_block *block = WEFT_CAST_(weft_block *, storage);
+#ifdef __cplusplus
+    if (std::uncaught_exceptions() > block->exceptions) {
+        weft_block_abandon(block);
+        return;
+    }
+#endif
+    weft_block_end(block);
+}
 
 #define WEFT_QUOTE_(text) #text
 #define WEFT_SITE_(line) __FILE__ ":" WEFT_QUOTE_(line)
 #define WEFT_BLOCK_(tx, number, ...) WEFT_NUMBERED_BLOCK_(tx, number, __VA_ARGS__)
 
-/* Two loops that each run once: the outer owns the block and ends it however control leaves, and
- * the inner declares the transaction. */
-#define WEFT_NUMBERED_BLOCK_(tx, number, ...)                                                    \
-    for (WEFT_SCOPE_(weft_scope_##number), *weft_once_##number = &weft_scope_##number;           \
-         weft_once_##number; weft_once_##number = WEFT_NULL_)                                    \
-        for (weft_tx *tx = weft_block_begin(WEFT_SCOPE_BLOCK_(weft_scope_##number), __VA_ARGS__, \
-                                            WEFT_SITE_(__LINE__));                               \
-             tx; tx = WEFT_NULL_)
-
-#ifdef __cplusplus
-extern "C++" {
-#include <exception>
-
-/* Commits on the way out of a block, unless an exception is the way out. */
-struct weft_scope {
-    weft_block block;
-    int exceptions = std::uncaught_exceptions();
-
-    weft_scope() = default;
-    weft_scope(const weft_scope &) = delete;
-    weft_scope &operator=(const weft_scope &) = delete;
-    ~weft_scope()
-    {
-        if (std::uncaught_exceptions() > exceptions)
-            weft_block_abandon(&block);
-        else
-            weft_block_end(&block);
-    }
-};
-}
-
-#define WEFT_NULL_ nullptr
-#define WEFT_SCOPE_(name) weft_scope name
-#define WEFT_SCOPE_BLOCK_(name) &(name).block
-#else
-#define WEFT_NULL_ NULL
-#define WEFT_SCOPE_(name) weft_block name __attribute__((__cleanup__(weft_block_end)))
-#define WEFT_SCOPE_BLOCK_(name) &(name)
-#endif
+/* A loop that runs once. A `for` declares names of one base type only, so the block's storage is an
+ * array of pointers. */
+#define WEFT_NUMBERED_BLOCK_(tx, number, ...)                                              \
+    for (weft_tx * weft_block_##number[sizeof(weft_block) / sizeof(void *)]                \
+             __attribute__((__cleanup__(weft_block_leave_))),                              \
+         *tx = weft_block_begin(                                                           \
+             weft_block_prepare_(weft_block_##number, __VA_ARGS__, WEFT_SITE_(__LINE__))); \
+         tx; tx = WEFT_NULL_)
 
 #endif
