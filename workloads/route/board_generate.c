@@ -3,12 +3,12 @@
 #include "support/random.h"
 
 enum {
-    COLUMNS = 10,
-    ROWS = 6,
+    COLUMNS = 8,
+    ROWS = 5,
     SLOT = 76, /* the side of the square that one chip stands in */
     MARGIN = 10,
     PITCH = 4,
-    JOINTS = 900,
+    JOINTS = 640,
     BUS_ATTEMPTS = 100000
 };
 

@@ -30,6 +30,13 @@ enum {
     COLOURS = sizeof layer_colours / sizeof *layer_colours
 };
 
+/* In cells. Small cells get more of it, or the tracks would fade. Pads and vias are in proportion.
+ */
+static double track_width(double scale)
+{
+    return scale < 2 ? 0.64 : 0.24 + 0.8 / scale;
+}
+
 static bool is_straight(point before, point cell, point after)
 {
     return cell.x - before.x == after.x - cell.x && cell.y - before.y == after.y - cell.y;
@@ -55,11 +62,11 @@ static void draw_track(FILE *stream, const path *path, int layer)
         fputs("\"/>\n", stream);
 }
 
-static void draw_layers(FILE *stream, const board *board, const routing *routing)
+static void draw_layers(FILE *stream, const board *board, const routing *routing, double scale)
 {
     for (int layer = board->layers - 1; layer >= 0; layer--) {
-        fprintf(stream, "<g id=\"layer-%d\" stroke=\"%s\" stroke-width=\".56\" opacity=\".9\">\n",
-                layer, layer_colours[layer % COLOURS]);
+        fprintf(stream, "<g id=\"layer-%d\" stroke=\"%s\" stroke-width=\"%g\" opacity=\".9\">\n",
+                layer, layer_colours[layer % COLOURS], track_width(scale));
         for (size_t i = 0; i < routing->joint_count; i++) {
             if (routing->paths[i])
                 draw_track(stream, routing->paths[i], layer);
@@ -70,26 +77,25 @@ static void draw_layers(FILE *stream, const board *board, const routing *routing
 
 static void draw_dot(FILE *stream, point centre, double radius)
 {
-    fprintf(stream, "<circle cx=\"%d\" cy=\"%d\" r=\"%g\"/>\n", centre.x, centre.y, radius);
+    fprintf(stream, "<circle cx=\"%d\" cy=\"%d\" r=\"%.2f\"/>\n", centre.x, centre.y, radius);
 }
 
-static void draw_vias(FILE *stream, const routing *routing)
+static void draw_vias(FILE *stream, const routing *routing, double scale)
 {
     fputs("<g id=\"vias\" fill=\"" VIA_COLOUR "\">\n", stream);
     for (size_t joint = 0; joint < routing->joint_count; joint++) {
         const path *path = routing->paths[joint];
         for (size_t i = 1; path && i < path->length; i++) {
             if (path->cells[i].z != path->cells[i - 1].z)
-                draw_dot(stream, path->cells[i], 0.38);
+                draw_dot(stream, path->cells[i], 0.7 * track_width(scale));
         }
     }
     fputs("</g>\n", stream);
 }
 
-/* Where cells are small, a pad is drawn larger than its cell so that it can be seen. */
 static void draw_pads(FILE *stream, const board *board, double scale)
 {
-    double radius = scale < 6 ? 0.75 : 0.36;
+    double radius = 1.2 * track_width(scale);
     fprintf(stream,
             "<g id=\"pads\" fill=\"" PAGE_COLOUR "\" stroke=\"" PAD_COLOUR "\" "
             "stroke-width=\"%g\">\n",
@@ -188,8 +194,8 @@ void routing_write_svg(FILE *stream, const board *board, const routing *routing,
             left + RIM + scale / 2, HEADER + RIM + scale / 2, scale);
     if (board->is_maze)
         draw_walls(stream, board);
-    draw_layers(stream, board, routing);
-    draw_vias(stream, routing);
+    draw_layers(stream, board, routing, scale);
+    draw_vias(stream, routing, scale);
     draw_unrouted(stream, board, routing, scale);
     draw_pads(stream, board, scale);
     fputs("</g>\n</svg>\n", stream);

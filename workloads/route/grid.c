@@ -10,7 +10,7 @@ static void block_pad(grid *grid, const board *board, point pad)
 
 bool grid_create(grid *grid, const board *board)
 {
-    grid->x_step = board->layers + 1U;
+    grid->x_step = board->layers == 2 ? 2 : (board->layers + 2U) & ~1U;
     grid->y_step = (board->width + 1U) * grid->x_step;
     grid->size = (board->height + 2U) * grid->y_step;
     grid->cells = malloc(grid->size);

@@ -9,8 +9,9 @@ enum {
     CELL_BLOCKED = 1
 };
 
-/* The layers of one place lie side by side. One blocked cell parts each place from the next, and
- * one blocked place each row from the next. */
+/* The layers of one place lie side by side, and an index is odd if its layer is. Blocked cells part
+ * each place from the next, except with two layers, where a cell has only one other layer to step
+ * to. A blocked place parts each row from the next. */
 typedef struct grid {
     uint8_t *cells;
     uint32_t size;

@@ -1,8 +1,9 @@
 /* Each thread takes the next joint, searches its own view of the board, and claims the path in a
  * transaction. The view lacks only the paths laid since the thread's last transaction, and cells
  * are never given back. So a search that fails would fail on the true board too, and a path whose
- * cells are all still free is a shortest one on the true board: the result is that of routing the
- * joints one at a time. A claim fails only because another succeeded, so the work always ends. */
+ * cells are all still free is as good as any that the true board allows: the result is that of
+ * routing the joints one at a time. A claim fails only because another succeeded, so the work ends.
+ */
 #include "route/router.h"
 
 #include "route/claim.h"
@@ -105,13 +106,13 @@ static int compare_tasks(const void *left, const void *right)
     return (first->joint > second->joint) - (first->joint < second->joint);
 }
 
-/* Shortest first. The wires of a bus are equally long and want the same cells, so ties are shuffled
- * to keep threads from working on them at once. */
+/* Shortest first, roughly. The wires of a bus are about equally long and want the same cells, so
+ * each length is stretched by up to a quarter, to keep threads from working on one bus at once. */
 static void order_tasks(const board *board, task *tasks)
 {
     for (size_t i = 0; i < board->joint_count; i++) {
         uint64_t length = point_distance(board->joints[i].from, board->joints[i].to);
-        tasks[i] = (task){.rank = length << 32 | random_mix(i) >> 32, .joint = i};
+        tasks[i] = (task){.rank = length * (4096 + random_mix(i) % 1024), .joint = i};
     }
     qsort(tasks, board->joint_count, sizeof *tasks, compare_tasks);
 }
