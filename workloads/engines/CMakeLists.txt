@@ -47,9 +47,11 @@ function(weft_add_per_engine target)
         target_compile_definitions(
             ${objects} PRIVATE ENGINE_NAME=${engine} ENGINE_HEADER="engine_${engine}.h")
         if(engine STREQUAL "libitm")
-            # GCC 12 crashes on the trap that it puts where a block might follow a null pointer.
-            target_compile_options(
-                ${objects} PRIVATE -fgnu-tm -fno-isolate-erroneous-paths-dereference)
+            target_compile_options(${objects} PRIVATE -fgnu-tm
+                # GCC 12 crashes on the trap that it puts where a block might follow a null pointer.
+                -fno-isolate-erroneous-paths-dereference
+                # With -fgnu-tm it never inlines a function that it has found to touch no memory.
+                -fno-ipa-pure-const)
             # Clang's tools cannot parse GCC's transactions; they see these sources on the other engines.
             set_target_properties(${objects} PROPERTIES EXPORT_COMPILE_COMMANDS OFF C_CLANG_TIDY "")
         endif()

@@ -1,0 +1,29 @@
+foreach(part IN ITEMS checks engines model points)
+    weft_add_test(bench_${part} SOURCES ${part}_test.c LIBRARIES weft_bench)
+    set_tests_properties(bench_${part} PROPERTIES LABELS bench)
+endforeach()
+target_compile_definitions(bench_model PRIVATE ENGINE_HEADER="engine_none.h")
+
+# The workloads on an engine that is wrong on purpose, chosen as any outside engine would be.
+add_library(bench_faulty_kernels OBJECT
+    ${PROJECT_SOURCE_DIR}/workloads/bench/bank_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/chains_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/kmeans_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/tree_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/vacation_kernel.c)
+weft_target_defaults(bench_faulty_kernels)
+target_link_libraries(bench_faulty_kernels PRIVATE weft_bench)
+target_compile_definitions(bench_faulty_kernels PRIVATE
+    ENGINE_NAME=faulty ENGINE_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/engine_faulty.h")
+target_link_libraries(bench_engines PRIVATE bench_faulty_kernels)
+
+if(TARGET weft_bench_command)
+    weft_add_test(bench_results SOURCES results_test.c LIBRARIES weft_bench_command)
+    target_include_directories(bench_results PRIVATE ${PROJECT_SOURCE_DIR}/cli/bench)
+    add_test(NAME bench_command
+        COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:weft_cli>)
+    set_tests_properties(bench_results bench_command PROPERTIES LABELS bench TIMEOUT 120)
+    if(CMAKE_CROSSCOMPILING)
+        set_tests_properties(bench_command PROPERTIES DISABLED ON)
+    endif()
+endif()

@@ -1,0 +1,194 @@
+/* Each clause of each workload's check fails when the data is damaged in the way that it names. */
+#include "fixture.h"
+
+#include "bench/bank.h"
+#include "bench/chains.h"
+#include "bench/kmeans.h"
+#include "bench/tree.h"
+#include "bench/vacation.h"
+
+static bench_job job;
+static void *data;
+static bench_worker worker;
+
+static void run_more(void)
+{
+    pthread_barrier_t barrier;
+    pthread_barrier_init(&barrier, NULL, 1);
+    worker.barrier = &barrier;
+    worker.limit += 2000;
+    bench_find_kernel(job.workload, "none")->run(data, &worker);
+    worker.barrier = NULL;
+    pthread_barrier_destroy(&barrier);
+}
+
+static void expect(const char *fault)
+{
+    const char *found = job.workload->check(data, &worker.tally);
+    assert_string_equal(found ? found : "no fault", fault);
+}
+
+static void *start(const char *workload)
+{
+    job = small_job(workload);
+    data = job.workload->create(&job);
+    worker = (bench_worker){.random = random_seeded(1, 1), .threads = 1};
+    run_more();
+    expect("no fault");
+    return data;
+}
+
+static int finish(void **state)
+{
+    (void)state;
+    job.workload->destroy(data);
+    return 0;
+}
+
+/* Expects the fault while a variable has the wrong value, and none once it is put back. */
+#define EXPECT_WITH(variable, value, fault)        \
+    do {                                           \
+        __typeof__(variable) *place = &(variable); \
+        __typeof__(variable) saved = *place;       \
+        *place = (value);                          \
+        expect(fault);                             \
+        *place = saved;                            \
+        expect("no fault");                        \
+    } while (0)
+
+#define EXPECT_WITH_ONE_MORE(variable, fault) EXPECT_WITH(variable, saved + 1, fault)
+
+static void bank_is_checked(void **state)
+{
+    (void)state;
+    bank *self = start("bank");
+    EXPECT_WITH_ONE_MORE(self->balances[0], "the total of the balances has changed");
+
+    self->balances[0]++;
+    self->balances[1]--;
+    expect("the balances are not those that the transfers leave");
+    self->balances[1]++;
+    run_more();
+    self->balances[0]--;
+    expect("an audit saw the wrong total");
+}
+
+static void list_is_checked(void **state)
+{
+    (void)state;
+    chains *self = start("list");
+    chain_node *last = self->heads[0];
+    while (last->next)
+        last = last->next;
+    EXPECT_WITH(last->key, 0, "a list is out of order");
+    EXPECT_WITH(last->next, self->heads[0], "a list is out of order");
+    EXPECT_WITH(self->heads[0], saved->next, "the set has the wrong number of keys");
+    EXPECT_WITH_ONE_MORE(last->key, "the set holds the wrong keys");
+}
+
+static void hashtable_is_checked(void **state)
+{
+    (void)state;
+    chains *self = start("hashtable");
+    chain_node **head = self->heads;
+    while (!*head)
+        head++;
+    EXPECT_WITH(head[1], head[0], "a key is in the wrong bucket");
+    EXPECT_WITH(head[0], NULL, "the set has the wrong number of keys");
+}
+
+static tree_node *last_of(tree_node *node)
+{
+    while (node->child[RIGHT])
+        node = node->child[RIGHT];
+    return node;
+}
+
+static void tree_is_checked(void **state)
+{
+    (void)state;
+    tree_set *self = start("tree");
+    tree_node *root = self->root;
+    EXPECT_WITH(root->key, 0, "the tree is out of order");
+    EXPECT_WITH(root->colour, RED, "a red node of the tree has no black parent");
+    EXPECT_WITH(root->child[RIGHT], NULL, "the tree is out of balance");
+    EXPECT_WITH(root->child[LEFT]->parent, NULL, "a node of the tree has the wrong parent");
+    EXPECT_WITH(last_of(root)->child[RIGHT], root, "a node of the tree has the wrong parent");
+    EXPECT_WITH(self->root, NULL, "the set has the wrong number of keys");
+    EXPECT_WITH_ONE_MORE(last_of(root)->key, "the set holds the wrong keys");
+}
+
+static void kmeans_is_checked(void **state)
+{
+    (void)state;
+    kmeans *self = start("kmeans");
+    EXPECT_WITH(worker.tally.of[KMEANS_PASSES], 0, "no pass was finished");
+    self->totals[self->stride]++;
+    run_more();
+    expect("a pass gave other totals than it gives on one thread");
+}
+
+/* The check compares threads with one thread, so this shows that one thread is right. */
+static void kmeans_moves_centres_to_the_means(void **state)
+{
+    (void)state;
+    kmeans *self = start("kmeans");
+    self->clusters = 2;
+    self->points.count = 4;
+    self->points.dimensions = 1;
+    self->pass = 0;
+    const float values[] = {0, 10, 100, 130};
+    for (size_t index = 0; index < 4; index++)
+        self->points.values[index] = values[index];
+    self->centres[0] = 120;
+    self->centres[1] = 30;
+    worker.limit = worker.commits + 4 - 2000;
+    run_more();
+    assert_float_equal(self->centres[0], 115, 0);
+    assert_float_equal(self->centres[1], 5, 0);
+}
+
+static const char *note_booking(const tree_node *node, void *found)
+{
+    const vacation_customer *customer = node->value;
+    if (customer->bookings)
+        *(vacation_booking **)found = customer->bookings;
+    return NULL;
+}
+
+static void vacation_is_checked(void **state)
+{
+    (void)state;
+    vacation *self = start("vacation");
+    vacation_offer *offer = self->offers[0]->value;
+    vacation_booking *booking = NULL;
+    tree_check(self->customers, note_booking, &booking);
+    if (!booking) {
+        fail_msg("%s", "nobody has booked anything");
+        return;
+    }
+    EXPECT_WITH(self->customers->key, 0, "the tree is out of order");
+    EXPECT_WITH(self->offers[2]->key, 0, "the tree is out of order");
+    EXPECT_WITH(booking->kind, VACATION_KINDS, "a booking is damaged");
+    EXPECT_WITH(offer->booked, offer->units + 1, "an offer is overbooked");
+    EXPECT_WITH_ONE_MORE(offer->booked, "an offer disagrees with the customers' bookings");
+    EXPECT_WITH(self->offers[booking->kind], NULL, "a booking is for an offer that is gone");
+    EXPECT_WITH_ONE_MORE(offer->units, "the number of units is wrong");
+    EXPECT_WITH_ONE_MORE(booking->price, "the customers owe the wrong amount");
+    EXPECT_WITH_ONE_MORE(worker.tally.of[VACATION_CUSTOMERS], "the number of customers is wrong");
+    EXPECT_WITH_ONE_MORE(worker.tally.of[VACATION_BOOKINGS], "the number of bookings is wrong");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(bank_is_checked, finish),
+        cmocka_unit_test_teardown(list_is_checked, finish),
+        cmocka_unit_test_teardown(hashtable_is_checked, finish),
+        cmocka_unit_test_teardown(tree_is_checked, finish),
+        cmocka_unit_test_teardown(kmeans_is_checked, finish),
+        cmocka_unit_test_teardown(kmeans_moves_centres_to_the_means, finish),
+        cmocka_unit_test_teardown(vacation_is_checked, finish),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

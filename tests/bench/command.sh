@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# `weft bench` as a user meets it. Usage: command.sh PATH-OF-WEFT
+set -euo pipefail
+weft=$(realpath "$1")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+unset WEFT_MODE ITM_DEFAULT_METHOD
+quick=(--set operations=500,repeats=2)
+endless=(--set duration=3600) # with this, an error that is found only after the run times out
+
+fail() {
+    printf 'FAILED: %s\n' "$*"
+    cat out err
+    exit 1
+}
+
+# expect STATUS PATTERN ARGUMENT...: the pattern is on standard output after success, and on
+# standard error after a failure. The other stream is empty.
+expect() {
+    local wanted=$1 pattern=$2 status=0 spoken=err silent=out
+    shift 2
+    PATH=${search_path:-$PATH} "$weft" bench "$@" >out 2>err || status=$?
+    ((status == wanted)) || fail "bench $*: status $status, not $wanted"
+    ((status != 0)) || { spoken=out silent=err; }
+    [[ $(<$spoken) =~ $pattern ]] || fail "bench $*: no '$pattern'"
+    [[ ! -s $silent ]] || fail "bench $*: unexpected text in $silent"
+}
+
+expect 0 'Usage: weft bench' --help
+expect 0 'bank:.*hashtable:.*tree:.*list:.*hot:.*kmeans:.*vacation:.*upmem' --list
+expect 0 '^tree:.*keys=4096' tree --list
+
+expect 0 '1  weft .* ok.*1  mutex .* 1\.00 .*1  locks .*ratio is to mutex' bank "${quick[@]}"
+expect 0 '"workload": "tree".*"target": "cpu".*"engine": "weft".*"threads": 3.*"commits": 1500,
+.*"aborts": .*"seconds": .*"verified": true.*"seed": 7.*"keys": 9' \
+    --set keys=9 tree --on cpu --engine weft --threads 3 --seed 7 --format json "${quick[@]}"
+expect 0 $'\nhot,cpu,weft,,1,500,.*\nhot,cpu,none,,1,500,0,.*\nhot,cpu,weft,,2,1000,[^\n]*,none,[0-9]' \
+    hot --engine weft,none --threads 1,2 --baseline none --format csv "${quick[@]}"
+WEFT_MODE=parallel expect 0 'weft \(parallel\)' list --engine weft "${quick[@]}"
+if [[ $("$weft" bench list --list) == *libitm* ]]; then
+    expect 0 'libitm \(serialirr\).*libitm \((htm|ml_wt)\)' list --engine libitm "${quick[@]}"
+    ITM_DEFAULT_METHOD=ml_wt expect 0 '2  libitm \(ml_wt\)' tree --threads 2 "${quick[@]}"
+else
+    expect 3 'no engine libitm' list --engine libitm
+fi
+
+expect 2 'name a workload'
+expect 2 "unknown workload 'bnak'" bnak
+expect 2 "unexpected 'tree'" bank tree
+expect 2 "'--fast'" bank --fast
+expect 2 "unknown target 'abacus'" bank --on abacus
+expect 3 'upmem is not available' bank --on upmem
+expect 2 "tree has no engine 'locks'" tree --engine locks
+expect 2 "no engine ''" tree --engine weft,
+expect 2 "names 'weft' twice" tree --engine weft,weft
+expect 2 'none runs only on 1 thread' tree --engine none --threads 2
+expect 2 "baseline 'locks'" tree --baseline locks
+expect 2 '--threads' bank --threads 0
+expect 2 '--threads' bank --threads 1,two
+expect 2 '--seed' bank --seed -1
+expect 2 "not 'xml'" bank --format xml
+expect 2 'KEY=VALUE' bank --set accounts
+expect 2 "no setting 'keys'" bank --set keys=1
+expect 2 'whole number from 2 to' bank --set accounts=2.5
+expect 2 'from 0 to 100' bank --set audits=nan
+expect 2 'points times dimensions' kmeans --set points=1e7,dimensions=1000
+
+printf '1 0 0\n2 0 1\n3 9 9\n' >points.txt
+printf '1 0 0\n2 0\n' >ragged.txt
+expect 0 'points=3,dimensions=2' kmeans --input points.txt --set clusters=2,repeats=1,operations=3
+printf '\1\0\0\0\1\0\0\0\0\0\200\77' |
+    expect 0 'points=1,dimensions=1' kmeans --input - --set clusters=1,repeats=1,operations=3
+expect 2 'too few points for 15 clusters' kmeans --input points.txt
+expect 2 '^ragged.txt:2: ' kmeans --input ragged.txt
+expect 2 'bank reads no --input' bank --input points.txt
+
+expect 2 'absent/plot.svg: No such file' bank --plot absent/plot.svg "${endless[@]}"
+expect 2 'would replace the input' kmeans --input points.txt --plot points.txt
+expect 2 'needs a file' bank --plot - "${endless[@]}"
+search_path=$scratch expect 2 'needs gnuplot' bank --plot plot.svg "${endless[@]}"
+[[ ! -e plot.svg ]] || fail 'a plot was left behind'
+
+# A gnuplot that passes the trial, and then fails halfway.
+mkdir broken
+printf '#!/bin/sh\necho "<svg"\n! grep -q "^plot"\n' >broken/gnuplot
+chmod +x broken/gnuplot
+echo earlier >plot.svg
+status=0
+PATH=$scratch/broken:$PATH "$weft" bench hot --plot plot.svg "${quick[@]}" >out 2>err || status=$?
+((status == 2)) && grep -q 'commits/s' out || fail 'a failed plot must keep the results'
+[[ $(<plot.svg) == earlier ]] || fail 'a failed plot replaced the earlier one'
+
+if command -v gnuplot >/dev/null; then
+    name="it's \`a\` \"plot\".svg"
+    expect 0 'commits/s' bank --plot "$name" "${quick[@]}"
+    [[ $(<"$name") =~ \<svg.*weft.*mutex.*locks.*\</svg\> ]] || fail 'the plot is not whole'
+else
+    echo 'skipped drawing a plot: gnuplot is not installed'
+fi

@@ -1,0 +1,151 @@
+/* Every workload passes its check on every engine, and fails it on an engine that is wrong. */
+#include "fixture.h"
+
+#include <signal.h>
+#include <string.h>
+
+#include "bench/measure.h"
+#include "engine_faulty.h"
+
+engine_fault faulty_fault;
+bool faulty_entered;
+
+static struct {
+    void *word;
+    uint64_t old_value;
+} undo_log[1024];
+static size_t undo_length;
+
+void faulty_log(void *word)
+{
+    undo_log[undo_length].word = word;
+    memcpy(&undo_log[undo_length++].old_value, word, sizeof(uint64_t));
+}
+
+void faulty_begin(void)
+{
+    static unsigned blocks;
+    if (faulty_fault == FAULT_DIE || !faulty_entered)
+        raise(SIGKILL);
+    bool lose = faulty_fault == FAULT_LOSE_BLOCKS && ++blocks % 97 == 0;
+    for (; undo_length > 0; undo_length--) {
+        if (lose)
+            memcpy(undo_log[undo_length - 1].word, &undo_log[undo_length - 1].old_value,
+                   sizeof(uint64_t));
+    }
+}
+
+BENCH_DECLARE_KERNEL(faulty, bank)
+BENCH_DECLARE_KERNEL(faulty, chains)
+BENCH_DECLARE_KERNEL(faulty, kmeans)
+BENCH_DECLARE_KERNEL(faulty, tree)
+BENCH_DECLARE_KERNEL(faulty, vacation)
+
+static bench_sample measure(bench_job *job, const bench_kernel *kernel, unsigned threads)
+{
+    void *data = job->workload->create(job);
+    assert_non_null(data);
+    bench_sample sample;
+    assert_int_equal(bench_measure(job, data, kernel, threads, &sample), 0);
+    job->workload->destroy(data);
+    return sample;
+}
+
+static void check_on_engine(const bench_workload *workload, const bench_kernel *kernel,
+                            unsigned threads)
+{
+    bench_job job = small_job(workload->name);
+    bench_sample sample = measure(&job, kernel, threads);
+    if (sample.fault[0] != '\0')
+        fail_msg("%s on %s, %u threads: %s", workload->name, kernel->engine, threads, sample.fault);
+    /* kmeans rounds up to whole passes of 500 points. */
+    assert_in_range(sample.commits, 5000 * threads,
+                    5000 * threads + (strcmp(workload->name, "kmeans") == 0 ? 499 : 0));
+    if (strcmp(kernel->engine, "weft") != 0 && strcmp(kernel->engine, "libitm") != 0)
+        assert_int_equal(sample.aborts, 0);
+    assert_true(sample.aborts < UINT32_MAX); /* every commit counted its attempt */
+}
+
+static void every_workload_is_right_on_every_engine(void **state)
+{
+    (void)state;
+    for (const bench_workload *const *workload = bench_workloads; *workload; workload++) {
+        for (const bench_kernel *const *kernel = (*workload)->kernels; *kernel; kernel++) {
+            check_on_engine(*workload, *kernel, 1);
+            if (strcmp((*kernel)->engine, "none") == 0)
+                continue;
+            check_on_engine(*workload, *kernel, 2);
+            check_on_engine(*workload, *kernel, 5);
+        }
+    }
+}
+
+static void the_clock_stops_every_workload(void **state)
+{
+    (void)state;
+    for (const bench_workload *const *workload = bench_workloads; *workload; workload++) {
+        bench_job job = small_job((*workload)->name);
+        set_if_present(&job, "operations", 0);
+        set_if_present(&job, "warmup", 0.002);
+        set_if_present(&job, "duration", 0.005);
+        set_if_present(&job, "work", 10);
+        bench_sample sample = measure(&job, bench_find_kernel(*workload, "mutex"), 3);
+        assert_string_equal(sample.fault, "");
+        assert_int_equal(sample.aborts, 0);
+    }
+}
+
+static void every_workload_notices_lost_transactions(void **state)
+{
+    (void)state;
+    const struct {
+        const char *workload;
+        const bench_kernel *kernel;
+    } cases[] = {{"bank", &bank_faulty},        {"hot", &bank_faulty},
+                 {"hashtable", &chains_faulty}, {"list", &chains_faulty},
+                 {"tree", &tree_faulty},        {"kmeans", &kmeans_faulty},
+                 {"vacation", &vacation_faulty}};
+    for (size_t index = 0; index < sizeof cases / sizeof *cases; index++) {
+        bench_job job = small_job(cases[index].workload);
+        faulty_fault = FAULT_NONE;
+        bench_sample sample = measure(&job, cases[index].kernel, 1);
+        assert_string_equal(sample.fault, "");
+        faulty_fault = FAULT_LOSE_BLOCKS;
+        sample = measure(&job, cases[index].kernel, 1);
+        assert_string_not_equal(sample.fault, "");
+        assert_null(strstr(sample.fault, "the run"));
+    }
+}
+
+static void a_second_attempt_counts_as_an_abort(void **state)
+{
+    (void)state;
+    bench_job job = small_job("tree");
+    set_if_present(&job, "updates", 0);
+    faulty_fault = FAULT_RUN_TWICE;
+    bench_sample sample = measure(&job, &tree_faulty, 1);
+    assert_string_equal(sample.fault, "");
+    assert_int_equal(sample.commits, 5000);
+    assert_int_equal(sample.aborts, 5000);
+}
+
+static void a_crash_is_a_fault(void **state)
+{
+    (void)state;
+    bench_job job = small_job("bank");
+    faulty_fault = FAULT_DIE;
+    bench_sample sample = measure(&job, &bank_faulty, 1);
+    assert_string_equal(sample.fault, "the run died: Killed");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_workload_is_right_on_every_engine),
+        cmocka_unit_test(the_clock_stops_every_workload),
+        cmocka_unit_test(every_workload_notices_lost_transactions),
+        cmocka_unit_test(a_second_attempt_counts_as_an_abort),
+        cmocka_unit_test(a_crash_is_a_fault),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

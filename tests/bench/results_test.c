@@ -1,0 +1,95 @@
+/* From samples to rows, and from rows to text. */
+#include "fixture.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "command.h"
+#include "options.h"
+#include "results.h"
+
+static json_t *example_row(const char *input, const char *fault)
+{
+    bench_job job = small_job("hot");
+    job.input = input;
+    bench_sample ours[] = {{6000, 1, 2, ""}, {1000, 2, 1, ""}, {4000, 1000, 2, ""}};
+    bench_sample theirs[] = {{1000, 0, 1, ""}, {250, 0, 1, ""}, {4000, 0, 1, ""}};
+    snprintf(ours[1].fault, sizeof ours[1].fault, "%s", fault);
+    return series_row(&job, "cpu", &(bench_series){"weft", NULL, 2, ours, 3},
+                      &(bench_series){"mutex", NULL, 2, theirs, 3});
+}
+
+/* Takes over the row. */
+static void expect_printed(const char *format, json_t *row, const char *part)
+{
+    json_t *rows = json_pack("[o]", row);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    format_find(format)->print(stream, rows);
+    fclose(stream);
+    if (!strstr(text, part))
+        fail_msg("'%s' is not in '%s'", part, text);
+    free(text);
+    json_decref(rows);
+}
+
+/* The ratio of the medians would be 2. */
+static void a_row_has_the_median_run_and_the_median_of_the_ratios(void **state)
+{
+    (void)state;
+    expect_printed(
+        "csv", example_row(NULL, ""),
+        "workload,target,engine,method,threads,commits,aborts,seconds,"
+        "commits_per_second,slowest,fastest,baseline,ratio,verified,seed,input,settings\n"
+        "hot,cpu,weft,,2,4000,1000,2,2000,1000,3000,mutex,3,true,1,,\"duration=0.1,");
+    expect_printed("table", example_row(NULL, ""), "2,000    100%    3.00   20.00%  ok\n");
+}
+
+static void one_failed_run_fails_the_row_and_leaves_no_ratio(void **state)
+{
+    (void)state;
+    expect_printed("json", example_row(NULL, "wrong"), "\"ratio\": null,\n    \"verified\": false");
+    expect_printed("table", example_row(NULL, "wrong"), "-   20.00%  FAILED\n");
+}
+
+static void names_stay_text(void **state)
+{
+    (void)state;
+    expect_printed("csv", example_row("=a,\"b\"", ""), ",\"'=a,\"\"b\"\"\",");
+    expect_printed("json", example_row("a\"\n\xff", ""), "\"input\": \"a\\\"\\n?\"");
+}
+
+static const char *always_wrong(const void *data, const bench_tally *tally)
+{
+    (void)data;
+    (void)tally;
+    return "wrong, as this test wants";
+}
+
+static void a_failed_check_gives_status_1_and_its_rows(void **state)
+{
+    (void)state;
+    bench_options options = {.job = small_job("hot"),
+                             .target = target_find("cpu"),
+                             .engines = {"none"},
+                             .engine_count = 1};
+    bench_workload broken = *options.job.workload;
+    broken.check = always_wrong;
+    options.job.workload = &broken;
+    json_t *rows = json_array();
+    assert_int_equal(cpu_run(&options, rows), STATUS_CHECK_FAILED);
+    assert_true(json_is_false(json_object_get(json_array_get(rows, 0), "verified")));
+    json_decref(rows);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_row_has_the_median_run_and_the_median_of_the_ratios),
+        cmocka_unit_test(one_failed_run_fails_the_row_and_leaves_no_ratio),
+        cmocka_unit_test(names_stay_text),
+        cmocka_unit_test(a_failed_check_gives_status_1_and_its_rows),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
