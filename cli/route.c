@@ -31,9 +31,6 @@ static int generate_board(const route_options *options, board *board, board_titl
     snprintf(title->text, sizeof title->text, "generated with seed %" PRIu64, options->seed);
     if (!board_generate(board, options->seed, (uint16_t)options->layers))
         return command_fail(STATUS_BAD_USAGE, "cannot generate a board: %s", strerror(ENOMEM));
-    if (board_cell_count(board) > BOARD_CELL_LIMIT)
-        return command_usage_error("the generated board can have at most %d layers",
-                                   BOARD_CELL_LIMIT / (board->width * board->height));
     return STATUS_DONE;
 }
 

@@ -7,10 +7,14 @@ enum {
     ROWS = 5,
     SLOT = 76, /* the side of the square that one chip stands in */
     MARGIN = 10,
+    WIDTH = COLUMNS * SLOT + 2 * MARGIN,
+    HEIGHT = ROWS * SLOT + 2 * MARGIN,
     PITCH = 4,
-    JOINTS = 640,
+    JOINTS = 560,
     BUS_ATTEMPTS = 100000
 };
+
+_Static_assert(BOARD_CELL_LIMIT / BOARD_LAYER_LIMIT >= WIDTH * HEIGHT, "any layer count fits");
 
 /* A straight line of pins. */
 typedef struct pin_row {
@@ -107,9 +111,8 @@ static bool try_bus(board *board, random_source *random, chip chips[ROWS][COLUMN
 
 bool board_generate(board *board, uint64_t seed, uint16_t layers)
 {
-    *board = (struct board){.width = COLUMNS * SLOT + 2 * MARGIN,
-                            .height = ROWS * SLOT + 2 * MARGIN,
-                            .layers = layers ? layers : BOARD_DEFAULT_LAYERS};
+    *board = (struct board){
+        .width = WIDTH, .height = HEIGHT, .layers = layers ? layers : BOARD_DEFAULT_LAYERS};
     random_source random = random_seeded(seed, 0);
     chip chips[ROWS][COLUMNS];
     bool fits = true;
