@@ -15,7 +15,8 @@ typedef struct board_title {
     char text[NAME_MAX + 1];
 } board_title;
 
-static int read_board(const route_options *options, board *board, board_title *title)
+/* This and generate_board() report any failure. */
+static bool read_board(const route_options *options, board *board, board_title *title)
 {
     text_reader reader;
     bool read =
@@ -23,15 +24,18 @@ static int read_board(const route_options *options, board *board, board_title *t
     const char *slash = strrchr(reader.name, '/');
     snprintf(title->text, sizeof title->text, "%s", slash ? slash + 1 : reader.name);
     text_close(&reader);
-    return read ? STATUS_DONE : command_input_error(reader.error);
+    if (!read)
+        command_input_error(reader.error);
+    return read;
 }
 
-static int generate_board(const route_options *options, board *board, board_title *title)
+static bool generate_board(const route_options *options, board *board, board_title *title)
 {
     snprintf(title->text, sizeof title->text, "generated with seed %" PRIu64, options->seed);
-    if (!board_generate(board, options->seed, (uint16_t)options->layers))
-        return command_fail(STATUS_BAD_USAGE, "cannot generate a board: %s", strerror(ENOMEM));
-    return STATUS_DONE;
+    bool generated = board_generate(board, options->seed, (uint16_t)options->layers);
+    if (!generated)
+        command_fail(STATUS_BAD_USAGE, "cannot generate a board: %s", strerror(ENOMEM));
+    return generated;
 }
 
 static int settle_threads(route_options *options, const board *board)
@@ -109,11 +113,11 @@ int command_route(int argc, char **argv)
     if (status != STATUS_DONE || options.help)
         return status;
 
-    board board = {0};
+    board board;
     board_title title;
-    status = (options.input ? read_board : generate_board)(&options, &board, &title);
-    if (status == STATUS_DONE)
-        status = settle_threads(&options, &board);
+    if (!(options.input ? read_board : generate_board)(&options, &board, &title))
+        return STATUS_BAD_USAGE;
+    status = settle_threads(&options, &board);
     if (status == STATUS_DONE)
         status = route_board(&options, &board, title.text);
     board_free(&board);

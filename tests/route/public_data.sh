@@ -28,8 +28,10 @@ count_sound_paths() {
             for (i = 1; i <= NF; i++) {
                 split($i, cell, ",")
                 here = place(cell[1], cell[2], cell[3])
-                if ((i == 1 && here != from[FNR]) || (i == NF && here != to[FNR])) fault("wrong end")
-                if (i > 1 && abs(cell[1] - x) + abs(cell[2] - y) + abs(cell[3] - z) != 1) fault("gap")
+                if ((i == 1 && here != from[FNR]) || (i == NF && here != to[FNR]))
+                    fault("wrong end")
+                if (i > 1 && abs(cell[1] - x) + abs(cell[2] - y) + abs(cell[3] - z) != 1)
+                    fault("gap")
                 if (i > 1 && i < NF && (here in pad || used[$i]++)) fault("shared cell")
                 x = cell[1]; y = cell[2]; z = cell[3]
             }
