@@ -104,7 +104,7 @@ TEST(stored_value_is_not_left_unconverted)
     static bool truth;
     WEFT_ATOMIC(tx) {
         weft_store(tx, &real, 3);
-        weft_store(tx, &wide, (signed char)-1);
+        weft_store(tx, &wide, (short)-1);
         weft_store(tx, &truth, 256);
     }
     assert_true(real == 3.0);

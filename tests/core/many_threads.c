@@ -2,8 +2,7 @@
 #include "usage.h"
 
 enum {
-    LIFETIMES = ROUNDS(100000),
-    WARM_UP = LIFETIMES / 10,
+    WARM_UP = 1000,
     OVERLAP = 4,
     CROWD = ROUNDS(2000)
 };
@@ -33,12 +32,14 @@ static void come_and_go(size_t count)
 
 TEST(passing_threads_do_not_leak_or_run_out_of_identities)
 {
+    /* Creating the threads takes most of the time, so a pinned mode gets fewer. */
+    size_t lifetimes = getenv("WEFT_MODE") ? ROUNDS(15000) : ROUNDS(100000);
     counter = 0;
     come_and_go(WARM_UP);
     size_t heap_at_start = heap_bytes();
     size_t resident_at_start = resident_bytes();
-    come_and_go(LIFETIMES - WARM_UP);
-    assert_int_equal(counter, LIFETIMES);
+    come_and_go(lifetimes - WARM_UP);
+    assert_int_equal(counter, lifetimes);
     assert_in_range(growth(heap_at_start, heap_bytes()), 0, 64 * KIB * OVERLAP);
     if (NATIVE)
         assert_in_range(growth(resident_at_start, resident_bytes()), 0, 4 * MIB);

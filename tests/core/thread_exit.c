@@ -76,8 +76,10 @@ TEST(exit_from_an_inner_block_does_not_leave_the_outer_one_half_done)
     assert_rolled_back(2);
 }
 
-static void *wait_to_be_cancelled(void *arg)
+/* The cleanup handler also lets AddressSanitizer forget the frame, which it otherwise would not. */
+static void *wait_to_be_cancelled(void *cleanups)
 {
+    pthread_cleanup_push(count_hook, cleanups);
     WEFT_ATOMIC(tx) {
         start_work(tx);
         entered = true;
@@ -86,15 +88,18 @@ static void *wait_to_be_cancelled(void *arg)
             sched_yield();
         }
     }
-    return arg;
+    pthread_cleanup_pop(0);
+    return NULL;
 }
 
 TEST(cancellation_does_not_leave_a_block_half_done)
 {
-    pthread_t thread = start_thread(wait_to_be_cancelled, NULL);
+    long cleanups = 0;
+    pthread_t thread = start_thread(wait_to_be_cancelled, &cleanups);
     wait_for(&entered);
     assert_int_equal(pthread_cancel(thread), 0);
     assert_ptr_equal(join_thread(thread), PTHREAD_CANCELED);
+    assert_int_equal(cleanups, 1);
     assert_rolled_back(1);
 }
 
@@ -115,7 +120,7 @@ static void increment_with_cancellation_pending(size_t index)
         if (round % 512 == 0)
             weft_quiesce();
     }
-    pthread_testcancel();
+    REQUIRE(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL) == 0);
 }
 
 TEST(cancellation_does_not_strike_while_weft_waits)
