@@ -121,7 +121,7 @@ static void write_chart(FILE *script, const json_t *rows)
                 "$rows using 2:($1 == %zu ? $3 : NaN) with boxes linecolor '%s' title '%s', ",
                 index, colours[index % (sizeof colours / sizeof *colours)],
                 json_string_value(json_array_get(engines, index)));
-    fputs("$rows using 2:3:4:5 with yerrorbars pointtype -1 linecolor 'black' notitle, "
+    fputs("$rows using 2:4:(0):($5 - $4) with vectors nohead linecolor 'black' notitle, "
           "$rows using 2:5:6 with labels offset 0,0.6 font ',10' notitle\n",
           script);
     json_decref(engines);

@@ -3,6 +3,9 @@
 #ifndef WEFT_BENCH_KERNEL_H
 #define WEFT_BENCH_KERNEL_H
 
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "engine.h"
 #include "workload.h"
 
@@ -25,6 +28,13 @@
 UNINSTRUMENTED __attribute__((noreturn)) static inline void out_of_memory_in_block(void)
 {
     bench_out_of_memory();
+}
+
+/* Ends the measurement, for what only a faulty engine can bring about. */
+UNINSTRUMENTED __attribute__((noreturn)) static inline void fail_in_block(const char *fault)
+{
+    fprintf(stderr, "weft bench: %s\n", fault);
+    abort();
 }
 
 /* Allocates an object inside a block. Never null. */

@@ -144,7 +144,7 @@ bool points_read(point_set *points, const char *path, char error[TEXT_ERROR_SIZE
         read = fail(error, name, "%s", strerror(errno));
     if (!standard)
         fclose(stream);
-    if (!read) {
+    if (!read || dimensions == 0) {
         free(list.values);
         return false;
     }

@@ -6,15 +6,18 @@
 #include "kernel.h"
 #include "red_black.h"
 
+/* The analyser does not know that a red node has a parent, and a black one below the root a
+ * sibling. NOLINTBEGIN(clang-analyzer-core.NullDereference) */
+
 static inline bool tree_is_red(engine_tx *tx, const tree_node *node)
 {
     return node && LOAD(tx, &node->colour) == RED;
 }
 
-/* The side of its parent on which a node hangs. */
-static inline int tree_side(engine_tx *tx, const tree_node *parent, const tree_node *node)
+/* The side of the upper node on which the lower one hangs. */
+static inline int tree_side(engine_tx *tx, const tree_node *upper, const tree_node *lower)
 {
-    return LOAD(tx, &parent->child[LEFT]) == node ? LEFT : RIGHT;
+    return LOAD(tx, &upper->child[LEFT]) == lower ? LEFT : RIGHT;
 }
 
 /* Hangs the heir, which may be null, where the node was. */
@@ -103,6 +106,13 @@ static inline bool tree_insert(engine_tx *tx, tree_node **root, uint64_t key, vo
     return true;
 }
 
+/* For a key that is known to be absent. */
+static inline void tree_add(engine_tx *tx, tree_node **root, uint64_t key, void *value)
+{
+    if (!tree_insert(tx, root, key, value))
+        fail_in_block("a key that was absent is present");
+}
+
 /* Mends the tree above a black node whose paths are about to lose one black node. */
 static inline void tree_mend_black(engine_tx *tx, tree_node **root, tree_node *node)
 {
@@ -163,5 +173,7 @@ static inline void tree_remove(engine_tx *tx, tree_node **root, tree_node *node)
     tree_replace(tx, root, node, only_child);
     RELEASE(tx, node);
 }
+
+/* NOLINTEND(clang-analyzer-core.NullDereference) */
 
 #endif

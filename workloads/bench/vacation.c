@@ -33,7 +33,7 @@ static void *create(bench_job *job)
             offer->booked = 0;
             offer->price = vacation_price(random_next(&random));
             self->units_at_start += offer->units;
-            tree_insert(NULL, &self->offers[kind], ids[index], offer);
+            tree_add(NULL, &self->offers[kind], ids[index], offer);
         }
         free(ids);
     }
@@ -41,7 +41,7 @@ static void *create(bench_job *job)
     for (uint32_t index = 0; index < self->relations; index++) {
         vacation_customer *customer = NEW(NULL, vacation_customer);
         customer->bookings = NULL;
-        tree_insert(NULL, &self->customers, ids[index], customer);
+        tree_add(NULL, &self->customers, ids[index], customer);
     }
     free(ids);
     return self;

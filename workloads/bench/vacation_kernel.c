@@ -62,7 +62,8 @@ static outcome book(engine_tx *tx, vacation *self, const uint64_t *queries, uint
         if (!customer) {
             customer = NEW(tx, vacation_customer);
             customer->bookings = NULL;
-            done.customers = tree_insert(tx, &self->customers, customer_id, customer);
+            tree_add(tx, &self->customers, customer_id, customer);
+            done.customers++;
         }
         vacation_booking *booking = NEW(tx, vacation_booking);
         booking->kind = kind;
@@ -120,7 +121,7 @@ static uint64_t restock(engine_tx *tx, vacation *self, uint64_t query, uint32_t 
             offer->units = VACATION_BATCH;
             offer->booked = 0;
             offer->price = price;
-            tree_insert(tx, table, id, offer);
+            tree_add(tx, table, id, offer);
         }
         return VACATION_BATCH;
     }

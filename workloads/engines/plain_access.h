@@ -7,7 +7,8 @@
 typedef struct engine_tx engine_tx;
 
 /* Declares a `tx` that points to nothing, and runs the statement that follows once. */
-#define PLAIN_BLOCK(tx) for (engine_tx *tx = NULL, **tx##_once = &(tx); tx##_once; tx##_once = NULL)
+#define PLAIN_BLOCK(tx) \
+    for (engine_tx * (tx) = NULL, **tx##_once = &(tx); tx##_once; tx##_once = NULL)
 
 #define LOAD(tx, address) ((void)(tx), *(address))
 #define STORE(tx, address, value) ((void)(tx), (void)(*(address) = (value)))
