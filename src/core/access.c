@@ -86,18 +86,20 @@ void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
         char *to = (char *)shared + done;
         step = word_at(to, size - done);
         uint64_t word = 0;
-        if (step == sizeof word)
+        if (step == sizeof word) {
             memcpy(&word, (const char *)source + done, sizeof word);
-        else
+            weft_word_store_(tx, to, word, sizeof word);
+        } else {
             memcpy(&word, (const char *)source + done, step);
-        store_aligned(thread_of(tx), to, word, step);
+            store_aligned(thread_in_block(tx), to, word, step);
+        }
     }
 }
 
 void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
     if (likely(is_aligned(address, size))) {
-        store_aligned(thread_of(tx), address, value, size);
+        store_aligned(thread_in_block(tx), address, value, size);
     } else {
         uint64_t bytes = value;
         weft_write(tx, address, &bytes, size);

@@ -28,25 +28,25 @@ static void add_hook(thread_state *self, action_kind kind, weft_hook *hook, void
 
 void weft_on_commit(weft_tx *tx, weft_hook *hook, void *arg)
 {
-    add_hook(thread_of(tx), ACTION_ON_COMMIT, hook, arg);
+    add_hook(thread_in_block(tx), ACTION_ON_COMMIT, hook, arg);
 }
 
 void weft_on_abort(weft_tx *tx, weft_hook *hook, void *arg)
 {
-    add_hook(thread_of(tx), ACTION_ON_ABORT, hook, arg);
+    add_hook(thread_in_block(tx), ACTION_ON_ABORT, hook, arg);
 }
 
 void *weft_malloc(weft_tx *tx, size_t size)
 {
     void *memory = malloc(size);
     if (memory)
-        add_action(thread_of(tx), ACTION_ON_ABORT, free, memory);
+        add_action(thread_in_block(tx), ACTION_ON_ABORT, free, memory);
     return memory;
 }
 
 void weft_free(weft_tx *tx, void *memory)
 {
-    thread_state *self = thread_of(tx);
+    thread_state *self = thread_in_block(tx);
     if (!memory)
         return;
     if (self->block->flags & WEFT_READ_ONLY)
@@ -54,29 +54,40 @@ void weft_free(weft_tx *tx, void *memory)
     add_action(self, ACTION_FREE, NULL, memory);
 }
 
+static action *action_at(const thread_state *self, size_t index)
+{
+    return (action *)self->actions.entries + index;
+}
+
+/* A hook may run transactions, whose actions go on top of these and may move the log. It may also
+ * exit the thread, so each hook is struck out before it runs and the rest can be done at exit. */
 void weft_actions_commit(thread_state *self, bool was_alone)
 {
-    /* A hook may run transactions, which get a log of their own meanwhile. */
-    const log_buffer log = self->actions;
-    const action *actions = log.entries;
-    const size_t count = self->action_count;
-    self->actions = (log_buffer){NULL, 0};
-    self->action_count = 0;
+    const size_t first = self->committed_actions;
+    const size_t end = self->action_count;
+    self->committed_actions = end;
 
-    for (size_t i = 0; i < count; i++) {
-        if (actions[i].kind == ACTION_ON_COMMIT)
-            actions[i].hook(actions[i].arg);
+    for (size_t i = first; i < end; i++) {
+        const action next = *action_at(self, i);
+        if (next.kind == ACTION_ON_COMMIT) {
+            action_at(self, i)->kind = ACTION_DONE;
+            next.hook(next.arg);
+        }
     }
-    for (size_t i = 0; i < count; i++) {
-        if (actions[i].kind == ACTION_FREE && was_alone)
-            free(actions[i].arg);
-        else if (actions[i].kind == ACTION_FREE)
-            weft_reclaim_later(self, actions[i].arg);
+    for (size_t i = first; i < end; i++) {
+        const action next = *action_at(self, i);
+        if (next.kind == ACTION_FREE && was_alone)
+            free(next.arg);
+        else if (next.kind == ACTION_FREE)
+            weft_reclaim_later(self, next.arg);
     }
+    self->committed_actions = self->action_count = first;
+}
 
-    if (unlikely(self->actions.entries))
-        free(self->actions.entries);
-    self->actions = log;
+void weft_actions_finish_at_exit(thread_state *self)
+{
+    self->committed_actions = 0;
+    weft_actions_commit(self, false);
 }
 
 void weft_actions_roll_back(thread_state *self, size_t mark)
@@ -87,7 +98,7 @@ void weft_actions_roll_back(thread_state *self, size_t mark)
     if (unlogged.hook)
         unlogged.hook(unlogged.arg);
     while (self->action_count > mark) {
-        action last = ((const action *)self->actions.entries)[--self->action_count];
+        action last = *action_at(self, --self->action_count);
         if (last.kind == ACTION_ON_ABORT)
             last.hook(last.arg);
     }

@@ -7,7 +7,8 @@
 typedef enum action_kind {
     ACTION_ON_COMMIT,
     ACTION_ON_ABORT,
-    ACTION_FREE
+    ACTION_FREE,
+    ACTION_DONE
 } action_kind;
 
 typedef struct action {
@@ -19,6 +20,9 @@ typedef struct action {
 /* Runs the commit hooks and frees memory, after the transaction. `was_alone` says that no other
  * overlapped it, so that none can be reading that memory. */
 void weft_actions_commit(thread_state *self, bool was_alone);
+
+/* Does what a thread that exited inside a commit hook has left undone. */
+void weft_actions_finish_at_exit(thread_state *self);
 
 /* Runs the abort hooks registered after `mark`, and drops all actions from there on. */
 void weft_actions_roll_back(thread_state *self, size_t mark);

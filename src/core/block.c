@@ -115,7 +115,7 @@ void weft_block_finish(thread_state *self)
         weft_reclaim_wait();
     if (duties & DUTY_ACTIONS)
         weft_actions_commit(self, was_alone || privatize);
-    if (duties & DUTY_TRIM)
+    if (duties & DUTY_TRIM || self->actions.capacity * sizeof(action) > LOG_KEPT_BYTES)
         weft_logs_trim(self, LOG_KEPT_BYTES);
     count_finished(self);
 }
@@ -139,6 +139,7 @@ static inline void close_outermost(thread_state *self, const weft_block *block)
         count_up(&self->counts.updates, 1);
     }
     self->block = NULL;
+    self->tx.undo_limit = NULL; /* so that a store through a stale tx is caught */
     report_commit(block);
     if (unlikely(self->duties)) {
         leave_with_duties(self);

@@ -23,4 +23,13 @@ weft_tx *weft_block_enter(thread_state *self, bool alone);
 /* Does what is left when a transaction is over and the gate has been left. */
 void weft_block_finish(thread_state *self);
 
+/* The state behind a `tx` that a caller is about to change something through. */
+static inline thread_state *thread_in_block(weft_tx *tx)
+{
+    thread_state *self = thread_of(tx);
+    if (unlikely(!self->block || self->in_abort_hook))
+        weft_os_fatal("weft_tx", "a transaction was used outside its block");
+    return self;
+}
+
 #endif

@@ -6,6 +6,7 @@
     .type weft_block_begin, %function
 weft_block_begin:
     .cfi_startproc
+    hint #34 /* bti c */
     mov x9, sp
     str x9, [x0]
     stp x19, x20, [x0, #8]
@@ -44,6 +45,36 @@ weft_context_jump:
     ret
     .cfi_endproc
     .size weft_context_jump, . - weft_context_jump
+
+    .p2align 4
+    .globl weft_body_call
+    .hidden weft_body_call
+    .type weft_body_call, %function
+weft_body_call:
+    .cfi_startproc
+    .cfi_personality 0x1b, weft_body_unwinding /* a 4-byte offset from here */
+    stp x29, x30, [sp, #-16]!
+    .cfi_adjust_cfa_offset 16
+    .cfi_rel_offset x29, 0
+    .cfi_rel_offset x30, 8
+    mov x29, sp
+    blr x2
+    ldp x29, x30, [sp], #16
+    .cfi_adjust_cfa_offset -16
+    .cfi_restore x29
+    .cfi_restore x30
+    ret
+    .cfi_endproc
+    .size weft_body_call, . - weft_body_call
+
+#ifdef __ARM_FEATURE_BTI_DEFAULT
+    /* Without this note the linker would turn branch protection off for the whole program. */
+    .section .note.gnu.property, "a"
+    .p2align 3
+    .word 4, 16, 5 /* sizes of name and value; NT_GNU_PROPERTY_TYPE_0 */
+    .asciz "GNU"
+    .word 0xc0000000, 4, 1, 0 /* GNU_PROPERTY_AARCH64_FEATURE_1_AND: BTI */
+#endif
 #endif
 
     .section .note.GNU-stack, "", %progbits

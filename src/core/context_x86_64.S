@@ -62,6 +62,22 @@ weft_context_jump:
     jmpq *%rdx
     .cfi_endproc
     .size weft_context_jump, . - weft_context_jump
+
+    .p2align 4
+    .globl weft_body_call
+    .hidden weft_body_call
+    .type weft_body_call, @function
+weft_body_call:
+    .cfi_startproc
+    .cfi_personality 0x1b, weft_body_unwinding /* a 4-byte offset from here */
+    pushq %rax
+    .cfi_adjust_cfa_offset 8
+    callq *%rdx
+    popq %rax
+    .cfi_adjust_cfa_offset -8
+    ret
+    .cfi_endproc
+    .size weft_body_call, . - weft_body_call
 #endif
 
     .section .note.GNU-stack, "", %progbits

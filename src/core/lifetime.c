@@ -1,5 +1,6 @@
 #include "lifetime.h"
 
+#include "actions.h"
 #include "block.h"
 #include "gate.h"
 #include "logs.h"
@@ -21,6 +22,7 @@ static void on_thread_exit(void *state)
     thread_state *self = state;
     if (self->block)
         weft_block_discard(self);
+    weft_actions_finish_at_exit(self);
     weft_reclaim_hand_over(self);
     weft_logs_trim(self, 0);
     weft_self = NULL;

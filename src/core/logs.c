@@ -9,10 +9,14 @@
 bool weft_log_try_grow(thread_state *self, log_buffer *log, size_t entry_size)
 {
     size_t capacity = log->capacity ? 2 * log->capacity : LOG_FIRST_ENTRIES;
+    /* A thread that has run one large transaction tends to run more. Spare it the copying. */
+    if (capacity * entry_size > LOG_KEPT_BYTES && capacity < log->last_large_capacity)
+        capacity = log->last_large_capacity;
     void *entries = realloc(log->entries, capacity * entry_size);
     if (!entries)
         return false;
-    *log = (log_buffer){entries, capacity};
+    log->entries = entries;
+    log->capacity = capacity;
     if (capacity * entry_size > LOG_KEPT_BYTES)
         self->duties |= DUTY_TRIM;
     return true;
@@ -34,7 +38,9 @@ static bool trim(log_buffer *log, size_t entry_size, size_t kept_bytes)
     if (log->capacity * entry_size <= kept_bytes)
         return false;
     free(log->entries);
-    *log = (log_buffer){NULL, 0};
+    *log =
+        (log_buffer){.last_large_capacity =
+                         log->capacity < LOG_COMPACT_ENTRIES ? log->capacity : LOG_COMPACT_ENTRIES};
     return true;
 }
 
@@ -45,7 +51,8 @@ void weft_logs_trim(thread_state *self, size_t kept_bytes)
     if (trim(&self->undo, sizeof(weft_undo_entry), kept_bytes))
         self->tx.undo_next = self->undo_limits[0] = NULL;
     trim(&self->locks, sizeof(uint64_t *), kept_bytes);
-    trim(&self->actions, sizeof(action), kept_bytes);
+    if (self->action_count == 0)
+        trim(&self->actions, sizeof(action), kept_bytes);
 }
 
 /* Keeps the first entry for each record, and returns the new length. */

@@ -20,7 +20,7 @@ _Noreturn void weft_log_fail(thread_state *self);
 /* Does one or the other. */
 void weft_log_grow(thread_state *self, log_buffer *log, size_t entry_size);
 
-/* Frees the logs that hold more than `kept_bytes`. All must be empty. */
+/* Frees the logs that hold more than `kept_bytes`. Only between transactions. */
 void weft_logs_trim(thread_state *self, size_t kept_bytes);
 
 /* Each makes room for one more entry in a full log, by dropping repeats or by growing it. */

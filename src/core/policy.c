@@ -16,6 +16,7 @@ enum {
     LONGEST_STRIDE = 8192,
 
     SETTLE_NS = 150000, /* for caches to warm up after a change of mode */
+    LONGEST_SETTLE_NS = 10000000,
     GLANCE_NS = 400000, /* after which a hopeless probe is ended */
     WINDOW_NS = 2000000,
     WINDOW_NS_PER_THREAD = 2000, /* keeps the cost of adding up the counts small */
@@ -25,10 +26,9 @@ enum {
     /* The rest between two probes of a mode, in lengths of the last one. */
     SHORTEST_REST = 2,
     LONGEST_REST = 128,
-
-    /* Generous estimates of what parallel mode adds, cache misses included. */
-    COMMIT_COST_NS = 300,
-    ACCESS_COST_NS = 20
+    LONGEST_REST_NS = 2000000000,
+    /* How long an estimate may stand in for a probe. */
+    TRUST_NS = 1000000000
 };
 
 /* A challenger must be this much faster, or noise would keep changing the mode. */
@@ -60,6 +60,7 @@ static struct policy {
     uint64_t window_began_ns;
     thread_counts totals_before;
     mode incumbent;
+    uint64_t last_probe_ns;
     measurement incumbent_result;
     challenger challengers[MODE_COUNT];
 } policy;
@@ -69,6 +70,7 @@ static const char *const mode_names[MODE_COUNT] = {
 
 void weft_policy_start(const char *setting_name)
 {
+    policy.last_probe_ns = weft_os_now_ns();
     if (!setting_name || !*setting_name || strcmp(setting_name, "auto") == 0)
         return;
     if (strcmp(setting_name, "cycle") == 0) {
@@ -89,7 +91,8 @@ void weft_policy_start(const char *setting_name)
 
 void weft_policy_reset(void)
 {
-    policy = (struct policy){.incumbent = (mode)load_relaxed(&weft_gate.wanted_mode)};
+    policy = (struct policy){.incumbent = (mode)load_relaxed(&weft_gate.wanted_mode),
+                             .last_probe_ns = weft_os_now_ns()};
 }
 
 /* Our own next transaction goes the long way through the gate, and applies the choice there. */
@@ -114,11 +117,12 @@ static measurement measure(uint64_t now, bool restart)
         totals.finished += finished;
         totals.updates += load_relaxed(&thread->counts.updates);
         totals.conflicts += load_relaxed(&thread->counts.conflicts);
-        totals.accesses += load_relaxed(&thread->counts.accesses);
+        totals.overhead_ns += load_relaxed(&thread->counts.overhead_ns);
     }
     const thread_counts before = policy.totals_before;
     measurement result = {{totals.finished - before.finished, totals.updates - before.updates,
-                           totals.conflicts - before.conflicts, totals.accesses - before.accesses},
+                           totals.conflicts - before.conflicts,
+                           totals.overhead_ns - before.overhead_ns},
                           now - policy.window_began_ns,
                           threads};
     if (restart) {
@@ -140,15 +144,36 @@ static double speedup(const measurement *probe)
            ((double)(base_work + 1) * (double)probe->nanoseconds);
 }
 
-/* With few conflicts and little bookkeeping for the time that passed, no mode can beat parallel. */
+/* With few conflicts and little bookkeeping for the time that passed, no mode should beat parallel.
+ */
 static bool parallel_is_unbeatable(const measurement *result)
 {
     uint64_t processors = weft_os_processors();
     uint64_t cores = result->threads < processors ? result->threads : processors;
-    uint64_t overhead_ns =
-        result->counts.finished * COMMIT_COST_NS + result->counts.accesses * ACCESS_COST_NS;
     return 4 * result->counts.conflicts < result->counts.finished &&
-           8 * overhead_ns < result->nanoseconds * cores;
+           8 * result->counts.overhead_ns < result->nanoseconds * cores;
+}
+
+static void rest(mode loser, uint64_t factor, const measurement *window, uint64_t now)
+{
+    challenger *resting = &policy.challengers[loser];
+    resting->rest = resting->rest ? resting->rest * factor : SHORTEST_REST;
+    if (resting->rest > LONGEST_REST)
+        resting->rest = LONGEST_REST;
+    uint64_t length = resting->rest * window->nanoseconds;
+    resting->next_probe_ns = now + (length < LONGEST_REST_NS ? length : LONGEST_REST_NS);
+}
+
+static bool is_due(mode other, uint64_t now)
+{
+    return other != policy.incumbent && now >= policy.challengers[other].next_probe_ns;
+}
+
+/* Transactions that are too long to measure quickly get the benefit of the doubt. */
+static bool should_try_parallel_at_once(const measurement *result, uint64_t now)
+{
+    return result->threads > 1 && result->counts.finished < ENOUGH_SAMPLES &&
+           is_due(MODE_PARALLEL, now);
 }
 
 /* These two return the mode for the next window. */
@@ -156,13 +181,20 @@ static bool parallel_is_unbeatable(const measurement *result)
 static mode after_incumbent(const measurement *result, uint64_t now)
 {
     policy.incumbent_result = *result;
-    for (mode each = MODE_COUNT; each-- > 0;) {
-        bool pointless = each == policy.incumbent || (result->threads == 1 && each != MODE_SOLO);
-        if (pointless || now < policy.challengers[each].next_probe_ns)
-            continue;
-        if (policy.incumbent == MODE_PARALLEL && parallel_is_unbeatable(result))
-            break;
-        return each;
+    if (should_try_parallel_at_once(result, now)) {
+        policy.last_probe_ns = now;
+        return policy.incumbent = MODE_PARALLEL;
+    }
+    if (result->threads == 1)
+        return is_due(MODE_SOLO, now) ? MODE_SOLO : policy.incumbent;
+    if (policy.incumbent == MODE_PARALLEL && now - policy.last_probe_ns < TRUST_NS &&
+        parallel_is_unbeatable(result))
+        return MODE_PARALLEL;
+
+    static const mode order[MODE_COUNT] = {MODE_PARALLEL, MODE_SOLO, MODE_TURNS};
+    for (size_t i = 0; i < MODE_COUNT; i++) {
+        if (is_due(order[i], now))
+            return order[i];
     }
     return policy.incumbent;
 }
@@ -170,22 +202,21 @@ static mode after_incumbent(const measurement *result, uint64_t now)
 static mode after_probe(mode probed, const measurement *result, uint64_t now)
 {
     double gain = speedup(result);
-    challenger *loser = &policy.challengers[probed];
+    policy.last_probe_ns = now;
     if (gain > WINNING_MARGIN) {
-        loser = &policy.challengers[policy.incumbent];
-        loser->rest = 0;
+        policy.challengers[policy.incumbent].rest = 0;
+        rest(policy.incumbent, 1, result, now);
         policy.incumbent = probed;
+    } else {
+        rest(probed, gain < 0.5 ? 4 : 2, result, now);
     }
-    loser->rest = loser->rest ? loser->rest * (gain < 0.5 ? 4 : 2) : SHORTEST_REST;
-    if (loser->rest > LONGEST_REST)
-        loser->rest = LONGEST_REST;
-    loser->next_probe_ns = now + loser->rest * result->nanoseconds;
     return policy.incumbent;
 }
 
-static bool window_is_over(const measurement *result, bool probing)
+static bool window_is_over(const measurement *result, bool probing, uint64_t now)
 {
-    if (result->nanoseconds >= LONGEST_WINDOW_NS)
+    if (result->nanoseconds >= LONGEST_WINDOW_NS ||
+        (!probing && should_try_parallel_at_once(result, now)))
         return true;
     if (result->nanoseconds >= WINDOW_NS && result->counts.finished >= ENOUGH_SAMPLES)
         return true;
@@ -203,7 +234,9 @@ static uint64_t look(thread_state *self, uint64_t now)
         (probing ? GLANCE_NS : WINDOW_NS) + WINDOW_NS_PER_THREAD * (uint64_t)thread_count();
 
     if (!policy.measuring) {
-        if (gate_mode(load_relaxed(&weft_gate.value)) != running) {
+        /* The gate may never get there, if every block is irrevocable. */
+        if (gate_mode(load_relaxed(&weft_gate.value)) != running &&
+            now - policy.window_began_ns < LONGEST_SETTLE_NS) {
             ask_for(self, running);
             return SETTLE_NS;
         }
@@ -213,7 +246,7 @@ static uint64_t look(thread_state *self, uint64_t now)
     }
 
     measurement result = measure(now, false);
-    if (!window_is_over(&result, probing))
+    if (!window_is_over(&result, probing, now))
         return interval;
     mode next = probing ? after_probe(running, &result, now) : after_incumbent(&result, now);
     if (next == running) {
@@ -221,6 +254,7 @@ static uint64_t look(thread_state *self, uint64_t now)
         return WINDOW_NS;
     }
     policy.measuring = false;
+    policy.window_began_ns = now;
     ask_for(self, next);
     return SETTLE_NS;
 }

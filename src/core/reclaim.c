@@ -26,6 +26,8 @@ static batch *newest_batch;
 
 static uint64_t epoch_advance(void)
 {
+    if (weft_self)
+        count_up(&weft_self->counts.overhead_ns, HEAVY_FENCE_COST_NS);
     uint64_t epoch = add_and_fetch(&weft_gate.epoch, 1);
     weft_gate_reveal_activity();
     return epoch;

@@ -112,7 +112,8 @@ static void forget_reads(thread_state *self)
 
 void weft_records_commit(thread_state *self)
 {
-    count_up(&self->counts.accesses, read_log_length(self) + self->lock_count);
+    count_up(&self->counts.overhead_ns,
+             COMMIT_COST_NS + ACCESS_COST_NS * (read_log_length(self) + undo_log_length(self)));
     if (self->lock_count) {
         uint64_t stamp = stamp_take(self);
         if (unlikely(!reads_are_valid(self)))

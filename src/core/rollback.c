@@ -22,7 +22,8 @@ static void undo_attempt(thread_state *self, uintptr_t live_stack)
     weft_undo_log_roll_back(self, 0, live_stack);
     weft_records_abort(self);
     gate_leave(self);
-    weft_actions_roll_back(self, 0);
+    self->tx.undo_limit = NULL;
+    weft_actions_roll_back(self, self->committed_actions);
 }
 
 static void undo_transaction(thread_state *self, uintptr_t live_stack)
@@ -39,6 +40,7 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
     if (block->outer) {
         self->block = block->outer;
         weft_undo_log_roll_back(self, block->marks[MARK_UNDO], block->context[CONTEXT_STACK]);
+        self->tx.undo_limit = NULL;
         weft_actions_roll_back(self, block->marks[MARK_ACTIONS]);
         undo_log_set_limit(self, self->block->flags);
     } else {
@@ -87,10 +89,8 @@ void weft_block_fail(thread_state *self, weft_status status, const char *cause)
 
 void weft_cancel(weft_tx *tx)
 {
-    thread_state *self = thread_of(tx);
+    thread_state *self = thread_in_block(tx);
     weft_block *block = self->block;
-    if (!block || self->in_abort_hook)
-        weft_os_fatal("weft_cancel", "called outside a block");
     if (block->flags & WEFT_IRREVOCABLE)
         weft_block_fail(self, WEFT_MISUSE, "a cancel after becoming irrevocable");
     undo_and_close(self, block, WEFT_CANCELLED);

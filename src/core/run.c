@@ -1,13 +1,26 @@
 /* The function form of a block, and the names of statuses. */
-#include <weft.h>
+#include "context.h"
+#include "thread.h"
+
+/* A thread that is cancelled unwinds by force, and its exit handler undoes the block. */
+_Unwind_Reason_Code weft_body_unwinding(int version, _Unwind_Action actions)
+{
+    (void)version;
+    if (actions & _UA_CLEANUP_PHASE && !(actions & _UA_FORCE_UNWIND))
+        weft_block_abandon(weft_self->block);
+    return _URC_CONTINUE_UNWIND;
+}
 
 weft_status weft_run_with(const weft_options *options, weft_body *body, void *arg)
 {
     if (!body)
         return WEFT_MISUSE;
     weft_status status = WEFT_OK;
-    WEFT_ATOMIC_WITH(tx, options, &status) {
-        body(tx, arg);
+    weft_block block;
+    weft_tx *tx = weft_block_begin(weft_block_prepare_(&block, options, &status, "weft_run"));
+    if (tx) {
+        weft_body_call(tx, arg, body);
+        weft_block_end(&block);
     }
     return status;
 }

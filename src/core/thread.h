@@ -15,6 +15,7 @@
 typedef struct log_buffer {
     void *entries;
     size_t capacity;
+    size_t last_large_capacity; /* what it had grown to when it was last given back */
 } log_buffer;
 
 typedef struct deferred_call {
@@ -33,10 +34,10 @@ enum duty {
 
 /* Running totals, which only their thread writes and the policy reads. */
 typedef struct thread_counts {
-    uint64_t finished;  /* transactions, committed or left */
-    uint64_t updates;   /* those that committed a store */
-    uint64_t conflicts; /* attempts that were rolled back and run again */
-    uint64_t accesses;  /* records read or locked by committed transactions */
+    uint64_t finished;    /* transactions, committed or left */
+    uint64_t updates;     /* those that committed a store */
+    uint64_t conflicts;   /* attempts that were rolled back and run again */
+    uint64_t overhead_ns; /* an estimate of the time that running optimistically has cost */
 } thread_counts;
 
 /* Never freed: another thread may look at one at any time. A new thread takes over an unused one.
@@ -66,6 +67,8 @@ typedef struct thread_state {
     unsigned attempts; /* that have failed, of this transaction */
 
     /* actions.c */
+    size_t
+        committed_actions; /* at the start of the log: those of commits whose hooks are running */
     bool in_abort_hook;
     deferred_call unlogged_abort; /* an abort hook for which the log had no room */
 
@@ -118,6 +121,7 @@ static inline bool thread_is_direct(const thread_state *self)
 }
 
 /* Adds to one of the calling thread's counts. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): it misses the atomic store */
 static inline uint64_t count_up(uint64_t *count, uint64_t amount)
 {
     uint64_t sum = load_relaxed(count) + amount;

@@ -16,13 +16,18 @@ enum {
 
     /* Entries in a new log, and in one that is worth searching for repeats before it grows. */
     LOG_FIRST_ENTRIES = 64,
-    LOG_COMPACT_ENTRIES = 8192,
+    LOG_COMPACT_ENTRIES = 16384,
     /* Each of a thread's four logs may keep this much between transactions. */
     LOG_KEPT_BYTES = 8192,
 
     /* Freed memory waits in its thread until there is this much to pay for one heavy fence. */
     BATCH_BLOCKS = 1020,
     BATCH_BYTES = 20 * 1024,
+
+    /* Generous estimates of what parallel mode adds, cache misses included. */
+    COMMIT_COST_NS = 300,
+    ACCESS_COST_NS = 20,
+    HEAVY_FENCE_COST_NS = 10000,
 
     /* In solo mode a waiter leaves a busy owner its turn for this long for each transaction of the
      * waiter's own last turn, up to a limit. */

@@ -46,6 +46,11 @@ endforeach()
 add_core_test(conflicts SETTINGS parallel)
 add_core_test(membarrier SETTINGS default solo cycle)
 
+foreach(level IN ITEMS 0 1 2 3 s)
+    add_core_test(locals_O${level} SOURCES locals.c SETTINGS parallel)
+    target_compile_options(core_locals_O${level} PRIVATE -O${level})
+endforeach()
+
 # These measure the memory of their process.
 add_core_test(logs SETTINGS default parallel)
 add_core_test(footprint SETTINGS default parallel)

@@ -183,9 +183,29 @@ TEST(restart_from_a_destructor_does_not_lose_an_update)
     assert_int_equal(copy, 2 * rounds - 1);
 }
 
+TEST(exception_through_weft_run_does_not_leave_the_transaction_open)
+{
+    static long word;
+    bool caught = false;
+    try {
+        weft_run(
+            [](weft_tx *tx, void *) {
+                weft_store(tx, &word, 7);
+                throw 1;
+            },
+            nullptr);
+    } catch (int) {
+        caught = true;
+    }
+    weft_quiesce(); /* which is misuse inside a block */
+    assert_true(caught);
+    assert_int_equal(word, 0);
+}
+
 int main()
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(exception_through_weft_run_does_not_leave_the_transaction_open),
         cmocka_unit_test(no_type_is_mangled),
         cmocka_unit_test(return_does_not_skip_the_commit),
         cmocka_unit_test(cancelled_block_is_not_committed_by_its_destructor),

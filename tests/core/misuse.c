@@ -302,9 +302,26 @@ TEST(misuse_without_a_status_is_not_silent)
     }
 }
 
+static void store_after_the_block(void)
+{
+    static long word;
+    static weft_tx *stale;
+    WEFT_ATOMIC(tx) {
+        weft_store(tx, &word, 1);
+        stale = tx;
+    }
+    weft_store(stale, &word, 2);
+}
+
+TEST(store_through_a_stale_transaction_is_not_made)
+{
+    assert_child_aborts(store_after_the_block, "weft_tx", "outside its block");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(store_through_a_stale_transaction_is_not_made),
         cmocka_unit_test(change_in_a_read_only_block_is_not_accepted),
         cmocka_unit_test(nesting_does_not_lift_read_only),
         cmocka_unit_test(read_only_does_not_outlast_its_block),

@@ -154,6 +154,23 @@ TEST(exit_from_a_commit_hook_does_not_undo_the_commit)
     assert_rolled_back(0);
 }
 
+static void *exit_between_commit_hooks(void *count)
+{
+    WEFT_ATOMIC(tx) {
+        weft_on_commit(tx, count_hook, count);
+        weft_on_commit(tx, pthread_exit, NULL);
+        weft_on_commit(tx, count_hook, count);
+    }
+    return NULL;
+}
+
+TEST(exit_from_a_commit_hook_does_not_drop_or_repeat_the_others)
+{
+    static long count;
+    join_thread(start_thread(exit_between_commit_hooks, &count));
+    assert_int_equal(count, 2);
+}
+
 static pthread_key_t late_key;
 
 static void increment_in_a_destructor(void *place)
@@ -190,6 +207,7 @@ int main(void)
         cmocka_unit_test(cancellation_does_not_leave_a_block_half_done),
         cmocka_unit_test(cancellation_does_not_strike_while_weft_waits),
         cmocka_unit_test(exit_from_a_commit_hook_does_not_undo_the_commit),
+        cmocka_unit_test(exit_from_a_commit_hook_does_not_drop_or_repeat_the_others),
         cmocka_unit_test(transaction_in_a_thread_destructor_is_not_lost),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

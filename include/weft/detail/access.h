@@ -208,29 +208,39 @@ WEFT_INLINE_ void weft_typed_store_(weft_tx *tx, T *address, std::remove_cv_t<T>
 #define WEFT_LOAD_(tx, address, number) weft_typed_load_(tx, address)
 #define WEFT_STORE_(tx, address, value, number) weft_typed_store_(tx, address, value)
 #else
+/* A cast would draw a warning from -Wcast-qual. */
+WEFT_INLINE_ void *weft_unqualified_(const volatile void *address)
+{
+    union {
+        const volatile void *qualified;
+        void *plain;
+    } same = {address};
+    return same.plain;
+}
+
 /* The comma drops qualifiers. Temporaries are numbered so that nested calls shadow nothing. */
 #define WEFT_VALUE_TYPE_(address) __typeof__((void)0, *(address))
 #define WEFT_LOAD_(tx, address, number) WEFT_NUMBERED_LOAD_(tx, address, number)
 #define WEFT_STORE_(tx, address, value, number) WEFT_NUMBERED_STORE_(tx, address, value, number)
 
-#define WEFT_NUMBERED_LOAD_(tx, address, n)                              \
-    __extension__({                                                      \
-        __auto_type weft_at_##n = (address);                             \
-        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n;                    \
-        weft_value_load_(tx, &weft_value_##n, (const void *)weft_at_##n, \
-                         sizeof(__typeof__(weft_value_##n)));            \
-        weft_value_##n;                                                  \
+#define WEFT_NUMBERED_LOAD_(tx, address, n)                                   \
+    __extension__({                                                           \
+        __auto_type weft_at_##n = (address);                                  \
+        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n;                         \
+        weft_value_load_(tx, &weft_value_##n, weft_unqualified_(weft_at_##n), \
+                         sizeof(__typeof__(weft_value_##n)));                 \
+        weft_value_##n;                                                       \
     })
 
 /* The assignment is never run: it makes a store through a const pointer an error. */
-#define WEFT_NUMBERED_STORE_(tx, address, value, n)                 \
-    __extension__({                                                 \
-        __auto_type weft_at_##n = (address);                        \
-        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n = value;       \
-        if (0)                                                      \
-            *weft_at_##n = weft_value_##n;                          \
-        weft_value_store_(tx, (void *)weft_at_##n, &weft_value_##n, \
-                          sizeof(__typeof__(weft_value_##n)));      \
+#define WEFT_NUMBERED_STORE_(tx, address, value, n)                            \
+    __extension__({                                                            \
+        __auto_type weft_at_##n = (address);                                   \
+        WEFT_VALUE_TYPE_(weft_at_##n) weft_value_##n = value;                  \
+        if (0)                                                                 \
+            *weft_at_##n = weft_value_##n;                                     \
+        weft_value_store_(tx, weft_unqualified_(weft_at_##n), &weft_value_##n, \
+                          sizeof(__typeof__(weft_value_##n)));                 \
     })
 #endif
 

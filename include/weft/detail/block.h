@@ -78,24 +78,44 @@ WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *
     block->flags = flags;
     block->status = status;
     block->site = site;
-#ifdef __cplusplus
-    block->exceptions = std::uncaught_exceptions();
-#endif
+    /* Keeps the call that follows from standing first in a loop of the caller's. GCC 12 can then
+     * forget that it returns twice, and reuse the places of locals that the next attempt needs. */
+    __asm__ volatile("");
     return block;
+}
+
+#ifdef __cplusplus
+/* The count of exceptions is taken anew for each attempt: a rollback may have cut unwinding short.
+ * Until then it is below any real count, in case evaluating the options throws. */
+#define WEFT_BEGIN_(storage, ...)                                                                 \
+    (weft_count_exceptions_(storage, nullptr, -1),                                                \
+     weft_count_exceptions_(storage, weft_block_begin(weft_block_prepare_(storage, __VA_ARGS__)), \
+                            0))
+
+WEFT_INLINE_ weft_tx *weft_count_exceptions_(void *storage, weft_tx *tx, int unopened)
+{
+    static_cast<weft_block *>(storage)->exceptions =
+        unopened ? unopened : std::uncaught_exceptions();
+    return tx;
 }
 
 /* Runs however control leaves a block. */
 WEFT_INLINE_ void weft_block_leave_(void *storage)
 {
-    weft_block *block = WEFT_CAST_(weft_block *, storage);
-#ifdef __cplusplus
-    if (std::uncaught_exceptions() > block->exceptions) {
+    weft_block *block = static_cast<weft_block *>(storage);
+    if (std::uncaught_exceptions() > block->exceptions)
         weft_block_abandon(block);
-        return;
-    }
-#endif
-    weft_block_end(block);
+    else
+        weft_block_end(block);
 }
+#else
+#define WEFT_BEGIN_(storage, ...) weft_block_begin(weft_block_prepare_(storage, __VA_ARGS__))
+
+WEFT_INLINE_ void weft_block_leave_(void *storage)
+{
+    weft_block_end((weft_block *)storage);
+}
+#endif
 
 #define WEFT_QUOTE_(text) #text
 #define WEFT_SITE_(line) __FILE__ ":" WEFT_QUOTE_(line)
@@ -103,11 +123,10 @@ WEFT_INLINE_ void weft_block_leave_(void *storage)
 
 /* A loop that runs once. A `for` declares names of one base type only, so the block's storage is an
  * array of pointers. */
-#define WEFT_NUMBERED_BLOCK_(tx, number, ...)                                              \
-    for (weft_tx * weft_block_##number[sizeof(weft_block) / sizeof(void *)]                \
-             __attribute__((__cleanup__(weft_block_leave_))),                              \
-         *tx = weft_block_begin(                                                           \
-             weft_block_prepare_(weft_block_##number, __VA_ARGS__, WEFT_SITE_(__LINE__))); \
+#define WEFT_NUMBERED_BLOCK_(tx, number, ...)                                       \
+    for (weft_tx * weft_block_##number[sizeof(weft_block) / sizeof(void *)]         \
+             __attribute__((__cleanup__(weft_block_leave_))),                       \
+         *tx = WEFT_BEGIN_(weft_block_##number, __VA_ARGS__, WEFT_SITE_(__LINE__)); \
          tx; tx = WEFT_NULL_)
 
 #endif
