@@ -44,9 +44,11 @@ void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
         const char *from = (const char *)shared + done;
         step = bytes_in_stripe(from, size - done);
         char unconfirmed[STRIPE_BYTES];
-        do
+        copy_out(unconfirmed, from, step);
+        while (!thread_is_direct(self) && !record_try_confirm(self, weft_record_of_(tx, from))) {
+            weft_record_resolve(self, weft_record_of_(tx, from));
             copy_out(unconfirmed, from, step);
-        while (!thread_is_direct(self) && !record_confirm(self, weft_record_of_(tx, from)));
+        }
         if (step == STRIPE_BYTES)
             memcpy((char *)destination + done, unconfirmed, STRIPE_BYTES);
         else
@@ -54,30 +56,40 @@ void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
     }
 }
 
-uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size)
+static NOINLINE uint64_t load_in_general(weft_tx *tx, const void *address, size_t size)
 {
     uint64_t value = 0;
-    if (unlikely(!is_aligned(address, size))) {
-        weft_read(tx, &value, address, size);
-        return value;
-    }
-    do
-        value = weft_word_get_(address, size);
-    while (!record_confirm(thread_of(tx), weft_record_of_(tx, address)));
+    weft_read(tx, &value, address, size);
     return value;
 }
 
-static inline void store_aligned(thread_state *self, void *address, uint64_t value, size_t size)
+/* The common reason to be here is a version of our own, which needs no loop and no call. */
+uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size)
 {
-    if (unlikely(self->block->flags & WEFT_READ_ONLY))
-        weft_block_fail(self, WEFT_MISUSE, "a store in a read-only block");
-    if (unlikely(undo_log_length(self) == self->undo.capacity))
-        weft_undo_log_make_room(self);
-    if (!thread_is_direct(self)) {
-        __builtin_prefetch(address, 1); /* overlaps its miss with the record's */
-        record_lock(self, weft_record_of_(&self->tx, address));
+    if (likely(is_aligned(address, size))) {
+        uint64_t value = size == 8 ? weft_word_get_(address, 8) : weft_word_get_(address, size);
+        if (likely(record_try_confirm(thread_of(tx), weft_record_of_(tx, address))))
+            return value;
     }
-    weft_word_replace_(&self->tx, address, value, size);
+    return load_in_general(tx, address, size);
+}
+
+static bool undo_log_is_full(const thread_state *self)
+{
+    return (uintptr_t)self->tx.undo_next ==
+           (uintptr_t)self->undo.entries + self->undo.capacity * sizeof(weft_undo_entry);
+}
+
+static NOINLINE void store_aligned(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    thread_state *self = thread_in_block(tx);
+    if (self->block->flags & WEFT_READ_ONLY)
+        weft_block_fail(self, WEFT_MISUSE, "a store in a read-only block");
+    if (undo_log_is_full(self))
+        weft_undo_log_make_room(self);
+    while (!thread_is_direct(self) && !record_try_lock(self, weft_record_of_(tx, address)))
+        weft_record_resolve(self, weft_record_of_(tx, address));
+    weft_word_replace_(tx, address, value, size);
 }
 
 void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
@@ -91,19 +103,31 @@ void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
             weft_word_store_(tx, to, word, sizeof word);
         } else {
             memcpy(&word, (const char *)source + done, step);
-            store_aligned(thread_in_block(tx), to, word, step);
+            store_aligned(tx, to, word, step);
         }
     }
 }
 
+static NOINLINE void store_misaligned(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    weft_write(tx, address, &value, size);
+}
+
+/* Every optimistic store comes here, so the usual case has no loop and no call. */
 void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
-    if (likely(is_aligned(address, size))) {
-        store_aligned(thread_in_block(tx), address, value, size);
-    } else {
-        uint64_t bytes = value;
-        weft_write(tx, address, &bytes, size);
-    }
+    thread_state *self = thread_of(tx);
+    prefetch_for_store(address); /* overlaps its miss with the record's */
+    if (unlikely(!is_aligned(address, size)))
+        store_misaligned(tx, address, value, size);
+    else if (unlikely(!self->block || self->in_abort_hook || self->block->flags & WEFT_READ_ONLY ||
+                      undo_log_is_full(self) || thread_is_direct(self) ||
+                      !record_try_lock(self, weft_record_of_(tx, address))))
+        store_aligned(tx, address, value, size);
+    else if (likely(size == 8))
+        weft_word_replace_(tx, address, value, 8);
+    else
+        weft_word_replace_(tx, address, value, size);
 }
 
 #define EXPORT_TWINS(bits)                                                    \

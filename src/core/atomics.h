@@ -25,6 +25,13 @@
 #define fence_full() __atomic_thread_fence(__ATOMIC_SEQ_CST)
 #endif
 
+#ifdef __x86_64__
+/* Compilers emit this only when told that the processor has it. Older ones just ignore it. */
+#define prefetch_for_store(address) __asm__ volatile("prefetchw (%0)" : : "r"(address))
+#else
+#define prefetch_for_store(address) __builtin_prefetch(address, 1)
+#endif
+
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define NOINLINE __attribute__((noinline))

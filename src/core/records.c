@@ -69,8 +69,16 @@ static void wait_for_owner(thread_state *self, uint64_t *record, uint64_t seen)
     }
 }
 
-void weft_record_resolve(thread_state *self, uint64_t *record, uint64_t seen)
+void weft_record_resolve(thread_state *self, uint64_t *record)
 {
+    if (self->tx.read_next == self->tx.read_limit)
+        weft_read_log_make_room(self);
+    if (self->lock_count == self->locks.capacity)
+        weft_log_grow(self, &self->locks, sizeof record);
+    const uint64_t seen = load_relaxed(record);
+    if (record_is_current(self, seen))
+        return;
+
     /* The budget keeps the time of an attempt linear in its size, and ends any loop of retries. */
     size_t reads = read_log_length(self);
     self->revalidated += reads + REVALIDATION_MULTIPLE;
@@ -96,7 +104,8 @@ static void release_locks(thread_state *self, uint64_t stamp)
 {
     uint64_t *const *locks = self->locks.entries;
     const size_t count = self->lock_count;
-    /* Pairs with the swap in record_lock(): validation must be over before the next writer starts.
+    /* Pairs with the swap in record_try_lock(): validation must be over before the next writer
+     * starts.
      */
     fence_release();
     for (size_t i = 0; i < count; i++)
@@ -110,17 +119,33 @@ static void forget_reads(thread_state *self)
     self->revalidated = 0;
 }
 
+/* Until the clock moves, each load of one of our own commits leaves the inline path. Moving it
+ * would not help with the records that we have just written again, so those do not count. */
+static void retire_own_versions(thread_state *self, size_t rewritten)
+{
+    size_t loads = self->own_versions_read;
+    self->own_versions_read = loads > rewritten ? loads - rewritten : 0;
+    if (unlikely(self->own_versions_read >= OWN_VERSIONS_PER_ADVANCE)) {
+        self->own_versions_read = 0;
+        uint64_t now = load_relaxed(&weft_clock.now);
+        if (now < CLOCK_LIMIT)
+            compare_and_swap(&weft_clock.now, now, now + CLOCK_STEP);
+    }
+}
+
 void weft_records_commit(thread_state *self)
 {
     count_up(&self->counts.overhead_ns,
              COMMIT_COST_NS + ACCESS_COST_NS * (read_log_length(self) + undo_log_length(self)));
-    if (self->lock_count) {
+    const size_t locked = self->lock_count;
+    if (locked) {
         uint64_t stamp = stamp_take(self);
         if (unlikely(!reads_are_valid(self)))
             weft_block_restart(self);
         release_locks(self, stamp);
     }
     forget_reads(self);
+    retire_own_versions(self, locked);
     snapshot_take(self); /* for the next transaction, which then has less to do as it begins */
 }
 

@@ -21,9 +21,9 @@ typedef struct record_clock {
 
 extern INTERNAL record_clock weft_clock;
 
-/* Deals with a record that is another thread's, or too new: waits, extends the snapshot, or
- * restarts the transaction. If it returns, the caller starts its access again. */
-void weft_record_resolve(thread_state *self, uint64_t *record, uint64_t seen);
+/* Removes what kept a record from being confirmed or locked: makes room in the logs, waits for its
+ * owner, or extends the snapshot. Restarts the transaction if that fails. */
+void weft_record_resolve(thread_state *self, uint64_t *record);
 
 /* Makes an optimistic transaction's stores final, or restarts it. */
 void weft_records_commit(thread_state *self);
@@ -51,42 +51,37 @@ static inline bool record_is_current(const thread_state *self, uint64_t seen)
     return seen < self->tx.snapshot || (seen & (RECORD_LOCKED | THREAD_ID_MASK)) == self->id;
 }
 
-/* Called after loading from a record's stripe. Says whether what was loaded may be used. */
-static inline bool record_confirm(thread_state *self, uint64_t *record)
+/* Called after loading from a record's stripe. Says whether what was loaded may be used. If not,
+ * the caller loads again after weft_record_resolve(). */
+static inline bool record_try_confirm(thread_state *self, uint64_t *record)
 {
     fence_acquire(); /* as in weft_word_load_() */
     uint64_t seen = load_relaxed(record);
     if (seen == (RECORD_LOCKED | self->id))
         return true;
-    if (unlikely(!record_is_current(self, seen))) {
-        weft_record_resolve(self, record, seen);
+    if (unlikely(!record_is_current(self, seen) || self->tx.read_next == self->tx.read_limit))
         return false;
-    }
-    if (unlikely(self->tx.read_next == self->tx.read_limit))
-        weft_read_log_make_room(self);
     *self->tx.read_next++ = record;
+    self->own_versions_read += seen >= self->tx.snapshot;
     return true;
 }
 
-/* Only a current record is locked, even for a blind store: the transaction may have read it, and
+/* Says whether the record is now ours. If not, the caller tries again after weft_record_resolve().
+ * Only a current record is locked, even for a blind store: the transaction may have read it, and
  * from now on takes it as valid. */
-static inline void record_lock(thread_state *self, uint64_t *record)
+static inline bool record_try_lock(thread_state *self, uint64_t *record)
 {
     const uint64_t ours = RECORD_LOCKED | self->id;
     uint64_t seen = load_relaxed(record);
     if (seen == ours)
-        return;
-    if (unlikely(self->lock_count == self->locks.capacity))
-        weft_log_grow(self, &self->locks, sizeof record);
-    for (;; seen = load_relaxed(record)) {
-        if (unlikely(!record_is_current(self, seen)))
-            weft_record_resolve(self, record, seen);
-        else if (likely(compare_and_swap(record, seen, ours)))
-            break;
-    }
+        return true;
+    if (unlikely(!record_is_current(self, seen) || self->lock_count == self->locks.capacity ||
+                 !compare_and_swap(record, seen, ours)))
+        return false;
     ((uint64_t **)self->locks.entries)[self->lock_count++] = record;
     /* Pairs with the fence in weft_word_load_(): whoever sees our store must see the lock. */
     fence_release();
+    return true;
 }
 
 #endif

@@ -61,6 +61,7 @@ typedef struct thread_state {
 
     /* records.c */
     uint64_t *blocking_record; /* the locked record that ended the last attempt, if one did */
+    size_t own_versions_read;  /* loads that went out of line only for an earlier commit of ours */
     size_t revalidated;        /* the work that this attempt has spent on extending its snapshot */
 
     /* block.c */

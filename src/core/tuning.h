@@ -14,6 +14,9 @@ enum {
     REVALIDATION_MULTIPLE = 16,
     REVALIDATION_FLOOR = 4096,
 
+    /* Loads of a thread's own commits that are worth one advance of the clock. */
+    OWN_VERSIONS_PER_ADVANCE = 32,
+
     /* Entries in a new log, and in one that is worth searching for repeats before it grows. */
     LOG_FIRST_ENTRIES = 64,
     LOG_COMPACT_ENTRIES = 16384,

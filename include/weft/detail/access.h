@@ -123,8 +123,8 @@ WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t s
 
     uint64_t *record = weft_record_of_(tx, address);
     uint64_t **next = tx->read_next;
-    /* Pairs with the fences in record_lock() and stamp_take(). If the record were loaded before the
-     * value, we could accept a value that a writer stored after our snapshot. */
+    /* Pairs with the fences in record_try_lock() and stamp_take(). If the record were loaded before
+     * the value, we could accept a value that a writer stored after our snapshot. */
     __atomic_thread_fence(__ATOMIC_ACQUIRE);
     if (__builtin_expect(__atomic_load_n(record, __ATOMIC_RELAXED) >= tx->snapshot ||
                              next == tx->read_limit || (WEFT_ADDRESS_(address) & (size - 1)) != 0,
