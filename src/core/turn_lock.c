@@ -39,6 +39,11 @@ bool weft_turn_lock_barge(void)
 static void wait_to_be_head(void)
 {
     uint32_t ticket = add_and_fetch(&turn.tickets_issued, 1) - 1;
+    /* The next in line is often about to be served, and waking it would cost the holder more. */
+    for (unsigned step = 0; step < WHILE_YIELDING && ticket - load_relaxed(&turn.head_ticket) == 1;
+         step++)
+        backoff(step);
+
     uint32_t *bell = &turn.bells[ticket % BELLS];
     for (;;) {
         /* The bell is read first, so a ring after the test makes the wait return at once. */
