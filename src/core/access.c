@@ -76,8 +76,12 @@ uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size)
 
 static bool undo_log_is_full(const thread_state *self)
 {
-    return (uintptr_t)self->tx.undo_next ==
-           (uintptr_t)self->undo.entries + self->undo.capacity * sizeof(weft_undo_entry);
+    return self->tx.undo_next == self->tx.undo_end;
+}
+
+void weft_undo_reserve(weft_tx *tx)
+{
+    weft_undo_log_make_room(thread_in_block(tx));
 }
 
 static NOINLINE void store_aligned(weft_tx *tx, void *address, uint64_t value, size_t size)

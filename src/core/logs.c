@@ -49,7 +49,7 @@ void weft_logs_trim(thread_state *self, size_t kept_bytes)
     if (trim(&self->reads, sizeof(uint64_t *), kept_bytes))
         self->tx.read_next = self->tx.read_limit = NULL;
     if (trim(&self->undo, sizeof(weft_undo_entry), kept_bytes))
-        self->tx.undo_next = self->undo_limits[0] = NULL;
+        self->tx.undo_next = self->tx.undo_end = self->undo_limits[0] = NULL;
     trim(&self->locks, sizeof(uint64_t *), kept_bytes);
     if (self->action_count == 0)
         trim(&self->actions, sizeof(action), kept_bytes);

@@ -52,8 +52,7 @@ static inline size_t undo_log_length(const thread_state *self)
 /* Inline stores are for direct transactions only. */
 static inline void undo_log_set_direct_limit(thread_state *self)
 {
-    weft_undo_entry *entries = self->undo.entries;
-    self->undo_limits[0] = entries && thread_is_direct(self) ? entries + self->undo.capacity : NULL;
+    self->undo_limits[0] = thread_is_direct(self) ? self->tx.undo_end : NULL;
 }
 
 /* Nor are they for a read-only block, whose stores have to be caught. */

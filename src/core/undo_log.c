@@ -126,6 +126,7 @@ void weft_undo_log_make_room(thread_state *self)
     if (2 * length >= self->undo.capacity)
         weft_log_grow(self, &self->undo, sizeof(weft_undo_entry));
     self->tx.undo_next = (weft_undo_entry *)self->undo.entries + length;
+    self->tx.undo_end = (weft_undo_entry *)self->undo.entries + self->undo.capacity;
     undo_log_set_direct_limit(self);
     undo_log_set_limit(self, self->block->flags);
 }

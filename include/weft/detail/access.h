@@ -30,6 +30,7 @@ struct weft_tx {
     uint64_t **read_limit;       /* loads go out of line from here */
     weft_undo_entry *undo_next;  /* the undo log */
     weft_undo_entry *undo_limit; /* stores go out of line from here; null unless direct */
+    weft_undo_entry *undo_end;   /* where the undo log is full */
 };
 
 WEFT_API uint8_t weft_load_u8(weft_tx *tx, const void *address);
@@ -44,6 +45,9 @@ WEFT_API void weft_store_u64(weft_tx *tx, void *address, uint64_t value);
 /* Every case that the fast paths leave. In this file a word is 1, 2, 4 or 8 bytes. */
 WEFT_API uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size);
 WEFT_API void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size);
+
+/* Makes room in an undo log that is full. */
+WEFT_API void weft_undo_reserve(weft_tx *tx);
 
 /* Words are accessed atomically, since a load may race with a store that it then rejects. */
 WEFT_INLINE_ uint64_t weft_word_get_(const void *address, size_t size)
@@ -141,6 +145,15 @@ WEFT_INLINE_ void weft_word_store_(weft_tx *tx, void *address, uint64_t value, s
         weft_word_replace_(tx, address, value, size);
     else
         weft_store_slow(tx, address, value, size);
+}
+
+/* A store to a word that no other thread can reach. It is undone like any other, but locks nothing.
+ */
+WEFT_INLINE_ void weft_word_store_private_(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    if (__builtin_expect(tx->undo_next == tx->undo_end, 0))
+        weft_undo_reserve(tx);
+    weft_word_replace_(tx, address, value, size);
 }
 
 #ifdef WEFT_NO_INLINE

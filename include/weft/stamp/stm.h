@@ -65,10 +65,21 @@ static inline void weft_stamp_before_restart(weft_status status, const char *sit
 #define STM_WRITE_F(variable, value) STM_WRITE(variable, value)
 
 /* A local write must be seen by plain reads at once, and be undone by a rollback unless its stack
- * frame is gone by then. Weft writes in place, so an ordinary store does all of that. */
-#define STM_LOCAL_WRITE(variable, value) STM_WRITE(variable, value)
-#define STM_LOCAL_WRITE_P(variable, value) STM_WRITE(variable, value)
-#define STM_LOCAL_WRITE_F(variable, value) STM_WRITE(variable, value)
+ * frame is gone by then. No other thread can see it, so it needs no lock. */
+#define STM_LOCAL_WRITE(variable, value)                                                          \
+    __extension__({                                                                               \
+        union {                                                                                   \
+            __typeof__(variable) typed;                                                           \
+            uint64_t word;                                                                        \
+        } weft_stamp_local = {.word = 0};                                                         \
+        _Static_assert(sizeof weft_stamp_local == sizeof(uint64_t),                               \
+                       "a local write is of one word");                                           \
+        weft_stamp_local.typed = (value);                                                         \
+        weft_word_store_private_(STM_SELF, weft_unqualified_(&(variable)), weft_stamp_local.word, \
+                                 sizeof(__typeof__(variable)));                                   \
+    })
+#define STM_LOCAL_WRITE_P(variable, value) STM_LOCAL_WRITE(variable, value)
+#define STM_LOCAL_WRITE_F(variable, value) STM_LOCAL_WRITE(variable, value)
 
 #define STM_MALLOC(size) weft_malloc(STM_SELF, size)
 #define STM_FREE(memory) weft_free(STM_SELF, memory)
