@@ -2,6 +2,7 @@
 #include "block.h"
 #include "logs.h"
 #include "records.h"
+#include "sanitizers.h"
 
 #include <string.h>
 
@@ -54,6 +55,8 @@ void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
         else
             memcpy((char *)destination + done, unconfirmed, step);
     }
+    if (race_detector_is_on())
+        weft_race_detector_load(shared, size);
 }
 
 static NOINLINE uint64_t load_in_general(weft_tx *tx, const void *address, size_t size)
@@ -110,6 +113,8 @@ void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
             store_aligned(tx, to, word, step);
         }
     }
+    if (race_detector_is_on())
+        weft_race_detector_store(shared, size);
 }
 
 static NOINLINE void store_misaligned(weft_tx *tx, void *address, uint64_t value, size_t size)

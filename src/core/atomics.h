@@ -3,6 +3,11 @@
 #ifndef WEFT_CORE_ATOMICS_H
 #define WEFT_CORE_ATOMICS_H
 
+/* GCC warns that ThreadSanitizer does not model fences. sanitizers.c makes up for that. */
+#if defined(__SANITIZE_THREAD__) && !defined(__clang__) && __GNUC__ >= 11
+#pragma GCC diagnostic ignored "-Wtsan"
+#endif
+
 #define load_relaxed(word) __atomic_load_n(word, __ATOMIC_RELAXED)
 #define load_acquire(word) __atomic_load_n(word, __ATOMIC_ACQUIRE)
 #define load_ordered(word) __atomic_load_n(word, __ATOMIC_SEQ_CST)

@@ -9,14 +9,20 @@
 #include "policy.h"
 #include "reclaim.h"
 #include "records.h"
+#include "sanitizers.h"
 
-#define KNOWN_FLAGS ((uint64_t)(WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE))
+#define KNOWN_FLAGS \
+    ((uint64_t)(WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE) | WEFT_CALL_DEPTH_NOTED_)
 
 NOINLINE weft_tx *weft_block_enter(thread_state *self, bool alone)
 {
     weft_gate_enter(self, alone);
     if (alone)
         weft_records_rewind_if_due(self);
+    if (race_detector_is_on()) {
+        weft_race_detector_acquire();
+        self->duties |= DUTY_RACE_DETECTOR;
+    }
     snapshot_take(self);
     undo_log_set_limit(self, self->block->flags);
     return &self->tx;
@@ -110,6 +116,8 @@ void weft_block_finish(thread_state *self)
     self->duties = 0;
     self->attempts = 0;
 
+    if (duties & DUTY_RACE_DETECTOR)
+        weft_race_detector_acquire();
     const bool privatize = duties & DUTY_PRIVATIZE && !was_alone;
     if (privatize)
         weft_reclaim_wait();
@@ -122,6 +130,8 @@ void weft_block_finish(thread_state *self)
 
 static NOINLINE void leave_with_duties(thread_state *self)
 {
+    if (self->duties & DUTY_RACE_DETECTOR)
+        weft_race_detector_release();
     gate_leave(self);
     weft_block_finish(self);
 }
@@ -151,6 +161,8 @@ static inline void close_outermost(thread_state *self, const weft_block *block)
 
 static NOINLINE void commit_optimistic(thread_state *self, const weft_block *block)
 {
+    if (unlikely(self->duties & DUTY_RACE_DETECTOR))
+        weft_race_detector_release();
     weft_records_commit(self);
     close_outermost(self, block);
 }

@@ -7,6 +7,7 @@
 #include "policy.h"
 #include "reclaim.h"
 #include "records.h"
+#include "sanitizers.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -71,8 +72,10 @@ static void after_fork_in_child(void)
 static void start(void)
 {
     const char *membarrier = secure_getenv("WEFT_MEMBARRIER");
-    weft_gate.asymmetric =
-        !(membarrier && strcmp(membarrier, "0") == 0) && weft_os_fence_all_enable();
+    /* With its own fence, every transaction takes the path on which ThreadSanitizer is told. */
+    weft_gate.asymmetric = !race_detector_is_on() &&
+                           !(membarrier && strcmp(membarrier, "0") == 0) &&
+                           weft_os_fence_all_enable();
     weft_policy_start(secure_getenv("WEFT_MODE"));
     started = pthread_key_create(&exit_key, on_thread_exit) == 0 &&
               pthread_atfork(before_fork, after_fork, after_fork_in_child) == 0;

@@ -8,6 +8,7 @@
 
 #include "block.h"
 #include "gate.h"
+#include "sanitizers.h"
 
 #include <malloc.h>
 #include <stdlib.h>
@@ -51,6 +52,7 @@ static void wait_for_epoch(uint64_t epoch)
 void weft_reclaim_wait(void)
 {
     wait_for_epoch(epoch_advance());
+    weft_race_detector_acquire();
 }
 
 /* If a thread holds the batch back, that thread is asked to collect when it has finished. */
@@ -80,6 +82,7 @@ static batch *take_ripe_batch(void)
 
 static void free_batch(batch *ripe)
 {
+    weft_race_detector_acquire();
     for (size_t i = 0; i < ripe->count; i++)
         free(ripe->blocks[i]);
     free(ripe);
@@ -99,6 +102,7 @@ void weft_reclaim_hand_over(thread_state *self)
     self->batch = NULL;
     full->next = NULL;
     full->epoch = epoch_advance();
+    weft_race_detector_release();
 
     latch_acquire(&weft_reclaim_lock);
     if (load_relaxed(&oldest_batch))

@@ -5,14 +5,11 @@
 #include "gate.h"
 #include "logs.h"
 #include "records.h"
-
-/* Present in a program that runs under AddressSanitizer, which has to hear of frames skipped. */
-extern void __asan_handle_no_return(void) __attribute__((weak, visibility("default")));
+#include "sanitizers.h"
 
 static _Noreturn void resume(const weft_block *block, weft_tx *tx)
 {
-    if (__asan_handle_no_return)
-        __asan_handle_no_return();
+    sanitizers_skip_frames(block);
     weft_context_jump(block->context, tx);
 }
 
@@ -20,6 +17,7 @@ static _Noreturn void resume(const weft_block *block, weft_tx *tx)
 static void undo_attempt(thread_state *self, uintptr_t live_stack)
 {
     weft_undo_log_roll_back(self, 0, live_stack);
+    weft_race_detector_release();
     weft_records_abort(self);
     gate_leave(self);
     self->tx.undo_limit = NULL;

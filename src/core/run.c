@@ -1,5 +1,6 @@
 /* The function form of a block, and the names of statuses. */
 #include "context.h"
+#include "sanitizers.h"
 #include "thread.h"
 
 /* A thread that is cancelled unwinds by force, and its exit handler undoes the block. */
@@ -17,7 +18,12 @@ weft_status weft_run_with(const weft_options *options, weft_body *body, void *ar
         return WEFT_MISUSE;
     weft_status status = WEFT_OK;
     weft_block block;
-    weft_tx *tx = weft_block_begin(weft_block_prepare_(&block, options, &status, "weft_run"));
+    weft_block_prepare_(&block, options, &status, "weft_run");
+    if (race_detector_is_on()) {
+        block.flags |= WEFT_CALL_DEPTH_NOTED_;
+        block.call_depth = (uint32_t)__tsan_testonly_shadow_stack_current_size();
+    }
+    weft_tx *tx = weft_block_begin(&block);
     if (tx) {
         weft_body_call(tx, arg, body);
         weft_block_end(&block);

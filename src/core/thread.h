@@ -25,11 +25,12 @@ typedef struct deferred_call {
 
 /* What the end of a transaction has to do beyond the common case. */
 enum duty {
-    DUTY_UNLOCK = 1,    /* release the turn lock */
-    DUTY_ACTIONS = 2,   /* run hooks and free memory */
-    DUTY_TRIM = 4,      /* give back the memory of large logs */
-    DUTY_PRIVATIZE = 8, /* wait for the other transactions */
-    DUTY_RESET = 16     /* forget the conflicts of this one */
+    DUTY_UNLOCK = 1,         /* release the turn lock */
+    DUTY_ACTIONS = 2,        /* run hooks and free memory */
+    DUTY_TRIM = 4,           /* give back the memory of large logs */
+    DUTY_PRIVATIZE = 8,      /* wait for the other transactions */
+    DUTY_RACE_DETECTOR = 16, /* tell ThreadSanitizer of the commit */
+    DUTY_RESET = 32          /* forget the conflicts of this one */
 };
 
 /* Running totals, which only their thread writes and the policy reads. */

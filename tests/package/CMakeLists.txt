@@ -1,6 +1,6 @@
 # Weft as its users meet it: installed, found, linked and quoted in the documentation.
 
-if(CMAKE_CROSSCOMPILING OR CMAKE_C_FLAGS MATCHES "-fsanitize|--coverage")
+if(CMAKE_CROSSCOMPILING OR "${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_RELEASE}" MATCHES "-fsanitize|--coverage")
     weft_leave_out("the package tests" "plain programs cannot link and run this build's library")
     return()
 endif()

@@ -8,7 +8,7 @@ target_include_directories(weft_engines PUBLIC .)
 target_link_libraries(weft_engines PUBLIC weft::weft_static)
 
 function(weft_find_libitm)
-    if(CMAKE_C_FLAGS MATCHES "-fsanitize")
+    if("${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_RELEASE}" MATCHES "-fsanitize")
         weft_leave_out("the libitm engine" "-fgnu-tm does not work with sanitizers")
         return()
     endif()

@@ -172,11 +172,18 @@ WEFT_INLINE_ void weft_word_store_private_(weft_tx *tx, void *address, uint64_t 
 #define WEFT_WORD_STORE_ weft_word_store_
 #endif
 
+/* ThreadSanitizer cannot follow the fast paths, and the bulk functions tell it what happens. */
+#ifdef WEFT_THREAD_SANITIZER_
+#define WEFT_IS_WORD_(size) 0
+#else
+#define WEFT_IS_WORD_(size) ((size) <= 8 && ((size) & ((size)-1)) == 0)
+#endif
+
 /* The size is a constant, so one branch of each function remains. Both targets are little-endian,
  * which puts a short value in the first bytes of a word. */
 WEFT_INLINE_ void weft_value_load_(weft_tx *tx, void *value, const void *address, size_t size)
 {
-    if (size <= 8 && (size & (size - 1)) == 0) {
+    if (WEFT_IS_WORD_(size)) {
         uint64_t word = WEFT_WORD_LOAD_(tx, address, size);
         __builtin_memcpy(value, &word, size <= 8 ? size : 8);
     } else {
@@ -186,7 +193,7 @@ WEFT_INLINE_ void weft_value_load_(weft_tx *tx, void *value, const void *address
 
 WEFT_INLINE_ void weft_value_store_(weft_tx *tx, void *address, const void *value, size_t size)
 {
-    if (size <= 8 && (size & (size - 1)) == 0) {
+    if (WEFT_IS_WORD_(size)) {
         uint64_t word = 0;
         __builtin_memcpy(&word, value, size <= 8 ? size : 8);
         WEFT_WORD_STORE_(tx, address, word, size);

@@ -25,6 +25,7 @@ extern "C" {
 
 /* In weft_block.flags, above the caller's own. */
 #define WEFT_RESERVED_IN_USE_ (UINT64_C(1) << 32)
+#define WEFT_CALL_DEPTH_NOTED_ (UINT64_C(1) << 33)
 
 /* One open block, on the stack of the function that holds it. */
 typedef struct __attribute__((__may_alias__)) weft_block {
@@ -35,7 +36,8 @@ typedef struct __attribute__((__may_alias__)) weft_block {
     uint64_t timeout_ns; /* only if there are options */
     weft_status *status;
     const char *site;
-    int exceptions; /* in C++, how many were in flight */
+    int exceptions;      /* in C++, how many were in flight */
+    uint32_t call_depth; /* under ThreadSanitizer, the depth of its record of calls */
 
     /* The library's own. */
     weft_tx *outermost_of; /* the transaction, while this is open and has no block around it */
@@ -53,6 +55,10 @@ WEFT_API void weft_block_end(weft_block *block);
 
 /* Undoes a block that is still open, and returns. */
 WEFT_API void weft_block_abandon(weft_block *block);
+
+#ifdef WEFT_THREAD_SANITIZER_
+uintptr_t __tsan_testonly_shadow_stack_current_size(void);
+#endif
 
 #ifdef __cplusplus
 }
@@ -75,6 +81,10 @@ WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *
             site = options->name;
         block->timeout_ns = options->timeout_ns;
     }
+#ifdef WEFT_THREAD_SANITIZER_
+    flags |= WEFT_CALL_DEPTH_NOTED_;
+    block->call_depth = WEFT_CAST_(uint32_t, __tsan_testonly_shadow_stack_current_size());
+#endif
     block->flags = flags;
     block->status = status;
     block->site = site;

@@ -12,6 +12,14 @@
 #define WEFT_ADDRESS_(pointer) ((uintptr_t)(pointer))
 #endif
 
+#if defined(__SANITIZE_THREAD__)
+#define WEFT_THREAD_SANITIZER_
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define WEFT_THREAD_SANITIZER_
+#endif
+#endif
+
 #define WEFT_INLINE_ static inline __attribute__((__always_inline__, __unused__))
 
 #endif

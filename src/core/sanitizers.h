@@ -1,0 +1,44 @@
+/* Working with AddressSanitizer and ThreadSanitizer, whether or not libweft itself was built with
+ * them. sanitizers.c says what they are told. Without them, nothing here runs on a fast path. */
+#ifndef WEFT_CORE_SANITIZERS_H
+#define WEFT_CORE_SANITIZERS_H
+
+#include "atomics.h"
+
+#include <stdbool.h>
+#include <weft.h>
+
+/* Each is null unless the program runs under the sanitizer. */
+#define IF_LINKED __attribute__((weak, visibility("default")))
+extern IF_LINKED void __asan_handle_no_return(void);
+extern IF_LINKED void __tsan_func_exit(void);
+#ifndef WEFT_THREAD_SANITIZER_
+extern IF_LINKED uintptr_t __tsan_testonly_shadow_stack_current_size(void);
+#endif
+
+static inline bool race_detector_is_on(void)
+{
+    return unlikely(__tsan_func_exit);
+}
+
+/* What came before any release happens before what follows a later acquire. */
+void weft_race_detector_release(void);
+void weft_race_detector_acquire(void);
+
+/* Shows a transaction's access as an atomic one, which races with plain accesses only. */
+void weft_race_detector_load(const void *address, size_t size);
+void weft_race_detector_store(void *address, size_t size);
+
+/* Must be inlined in the function that jumps back to `block`: both sanitizers keep their own record
+ * of the frames that the jump will skip. */
+WEFT_INLINE_ void sanitizers_skip_frames(const weft_block *block)
+{
+    if (__asan_handle_no_return)
+        __asan_handle_no_return();
+    if (block->flags & WEFT_CALL_DEPTH_NOTED_) {
+        while (__tsan_testonly_shadow_stack_current_size() > block->call_depth)
+            __tsan_func_exit();
+    }
+}
+
+#endif
