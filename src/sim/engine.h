@@ -1,0 +1,40 @@
+/* The host engine under the scheduler.
+ *
+ * A program that links weft_simulated uses <weft.h> as usual, with sim_spawn() for its threads. Its
+ * files get instrument.h included first, as the engine's do: the __atomic and __sync builtins
+ * become steps, _Thread_local means one for each simulated thread, and malloc() and free() use the
+ * checked heap. `(malloc)(size)` still gives memory that outlives the execution. */
+#ifndef WEFT_SIM_ENGINE_H
+#define WEFT_SIM_ENGINE_H
+
+#include "scheduler.h"
+
+/* The values of WEFT_MODE. */
+enum sim_mode {
+    SIM_PARALLEL = 1,
+    SIM_TURNS = 2,
+    SIM_SOLO = 4,
+    SIM_CYCLE = 8,
+    SIM_AUTO = 16,
+    SIM_ANY_MODE = 31
+};
+
+enum sim_membarrier {
+    SIM_WITH_MEMBARRIER = 1,
+    SIM_WITHOUT_MEMBARRIER = 2,
+    SIM_ANY_MEMBARRIER = 3
+};
+
+/* Each execution takes one member of each set, by sim_choose(). An empty set stands for all. */
+typedef struct sim_engine_options {
+    unsigned modes;
+    unsigned membarrier;
+    unsigned rewind_after; /* the clock starts this many advances below its limit; 0 for afresh */
+} sim_engine_options;
+
+/* As sim_explore(), with the engine as in a new process for each execution. When the program
+ * returns, its threads are joined and memory that waits to be freed is collected. */
+sim_result sim_engine_explore(const sim_options *options, const sim_engine_options *engine,
+                              sim_function *program, void *arg);
+
+#endif

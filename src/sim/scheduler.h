@@ -1,0 +1,112 @@
+/* A seeded scheduler. It runs a concurrent program again and again on fibers, each time in another
+ * interleaving, on memory with x86's store buffers. docs/scheduler.md is the manual.
+ *
+ * A program must do the same whenever the scheduler does. So it sets up its own variables each time
+ * it starts, takes its random numbers from sim_choose(), and keeps what its threads share in static
+ * variables or in memory from sim_malloc(), whose addresses are the same in every process. */
+#ifndef WEFT_SIM_SCHEDULER_H
+#define WEFT_SIM_SCHEDULER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    SIM_MAX_THREADS = 64 /* spawned and not yet joined */
+};
+
+typedef void sim_function(void *arg);
+
+typedef enum sim_strategy {
+    SIM_EXHAUSTIVE, /* every execution within the bounds */
+    SIM_RANDOM      /* random priorities */
+} sim_strategy;
+
+typedef struct sim_options {
+    const char *name; /* with no blanks; tells this exploration's seeds from those of others */
+    sim_strategy strategy;
+    unsigned preemptions; /* in an execution: at most if exhaustive, on average if random */
+    unsigned delays;      /* accesses that may overtake a buffered store; if random, 0 or any */
+    uint64_t executions;  /* if random: how many */
+    uint64_t seed;        /* if random: from which those of the executions are drawn */
+    uint64_t step_limit;  /* a longer execution is a livelock; 0 for a million */
+    uint64_t step_ns;     /* the virtual time that a step takes; 0 for 10 */
+    bool quiet;           /* does not print a failure */
+    const char *replay;   /* a seed to run alone; null for WEFT_SIM_SEED */
+} sim_options;
+
+typedef struct sim_result {
+    uint64_t executions;
+    uint64_t steps; /* of all executions */
+    bool failed;    /* the last execution did */
+    char message[512];
+    char seed[512]; /* replays the failure */
+} sim_result;
+
+/* Runs program(arg) as thread 0 of each execution, and stops at the first that fails. */
+sim_result sim_explore(const sim_options *options, sim_function *program, void *arg);
+
+/* The rest is for the program. */
+
+/* Ends the execution as a failure. Use it in place of assertions that would longjmp(). */
+_Noreturn void sim_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
+#define SIM_CHECK(condition) \
+    ((condition) ? (void)0 : sim_fail("%s:%d: not true: %s", __FILE__, __LINE__, #condition))
+
+/* Adds a line to the trace, if one is being printed. */
+void sim_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* A number below `count`: each in turn if exhaustive, else at random. */
+uint32_t sim_choose(uint32_t count);
+
+/* Threads have numbers up to SIM_MAX_THREADS. That of a joined thread is used again. */
+unsigned sim_spawn(sim_function *function, void *arg);
+void sim_join(unsigned thread);
+void sim_join_all(void); /* those that nobody else is joining; for thread 0 */
+_Noreturn void sim_exit(void);
+unsigned sim_self(void);
+
+/* Virtual time. A pause lets the others run, so every loop that waits must have one. */
+uint64_t sim_now_ns(void);
+void sim_pause(uint64_t nanoseconds);
+
+/* A futex. The wait returns false if it ended because the deadline had come. */
+#define SIM_FOREVER UINT64_MAX
+bool sim_wait(const uint32_t *word, uint32_t expected, uint64_t deadline_ns);
+void sim_wake_all(const uint32_t *word);
+
+/* Atomic operations on 1, 2, 4 or 8 bytes, each a step before which another thread may run. `site`
+ * is for the trace. A plain access is no step, and sees memory and its own thread's buffer. */
+typedef enum sim_operation {
+    SIM_EXCHANGE,
+    SIM_ADD,
+    SIM_SUBTRACT,
+    SIM_AND,
+    SIM_OR,
+    SIM_XOR
+} sim_operation;
+
+uint64_t sim_load(const volatile void *address, size_t size, const char *site);
+void sim_store(volatile void *address, size_t size, uint64_t value, const char *site);
+/* These two return the old value. */
+uint64_t sim_update(volatile void *address, size_t size, sim_operation operation, uint64_t operand,
+                    const char *site);
+uint64_t sim_compare_swap(volatile void *address, size_t size, uint64_t expected, uint64_t desired,
+                          const char *site);
+void sim_fence(const char *site);
+void sim_fence_all(const char *site); /* on every thread, as membarrier() does */
+
+/* A heap that lasts for one execution. A leak, a double free and an atomic access outside a live
+ * block are failures. Outside an execution, and for libc's own blocks, these are libc's functions.
+ */
+void *sim_malloc(size_t size);
+void *sim_calloc(size_t count, size_t size);
+void *sim_aligned_alloc(size_t alignment, size_t size);
+void *sim_realloc(void *memory, size_t size);
+void sim_free(void *memory);
+size_t sim_usable_size(void *memory);
+
+/* Makes the allocation after the next `successes` fail, once. */
+void sim_fail_allocation(uint64_t successes);
+
+#endif
