@@ -68,7 +68,7 @@ typedef struct history_totals {
 history *history_create(void);
 void history_destroy(history *history);
 
-/* Forgets the events and keeps the memory, so that a run of small histories allocates once. */
+/* Forgets the events, and keeps their memory for the next history. */
 void history_clear(history *history);
 
 /* False once the history is malformed or memory has run out. Later events are then ignored and
@@ -99,6 +99,12 @@ void history_set_names(history *history, history_namer *namer, const void *trans
 
 /* The word for a verb in a file. */
 const char *history_verb_name(history_verb verb);
+
+/* Whether the verb takes a location and a value. */
+static inline bool history_verb_accesses(history_verb verb)
+{
+    return verb == HISTORY_READ || verb == HISTORY_WRITE;
+}
 
 static inline bool history_begin(history *history, uint64_t transaction)
 {
