@@ -9,7 +9,7 @@ compile := cmake --build --preset $(PRESET) --parallel $(JOBS)
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all demo test install lint clean
+.PHONY: all demo test install lint fuzz clean
 
 all:
 	@scripts/require library
@@ -38,6 +38,12 @@ lint:
 	@scripts/require --install library command tests lint
 	cmake --preset gcc --log-level=WARNING
 	JOBS=$(JOBS) scripts/lint build/gcc
+
+fuzz:
+	@scripts/require --install library clang
+	cmake --preset fuzz --log-level=WARNING
+	cmake --build --preset fuzz --parallel $(JOBS)
+	tests/fuzz/run build/fuzz $(if $(RUNS),runs $(RUNS),seconds $(or $(SECONDS),20))
 
 clean:
 	rm -rf build

@@ -10,4 +10,5 @@ else()
     weft_leave_out("the unit tests" "cmocka was not found")
 endif()
 
+add_subdirectory(fuzz)
 add_subdirectory(package)

@@ -1,0 +1,42 @@
+# A harness for each file reader. Every build runs them on their seeds as tests. The `fuzz` preset
+# instruments all code, and links them with libFuzzer.
+
+option(WEFT_FUZZ "Link the fuzzing harnesses with libFuzzer" OFF)
+
+if(WEFT_FUZZ)
+    set(CMAKE_REQUIRED_LINK_OPTIONS -fsanitize=fuzzer)
+    check_c_source_compiles("int LLVMFuzzerTestOneInput(const char *data, unsigned long size) { return 0; }"
+        WEFT_HAVE_LIBFUZZER)
+    if(NOT WEFT_HAVE_LIBFUZZER)
+        unset(WEFT_HAVE_LIBFUZZER CACHE)
+        message(FATAL_ERROR "WEFT_FUZZ needs Clang with libFuzzer (on Debian, libclang-rt-dev)")
+    endif()
+endif()
+
+add_custom_target(fuzzers)
+
+# weft_add_fuzzer(NAME SOURCE LIBRARY)
+#
+# Builds fuzz_NAME, whose seeds are in seeds/NAME.
+function(weft_add_fuzzer name source library)
+    add_executable(fuzz_${name} ${source})
+    weft_target_defaults(fuzz_${name})
+    target_link_libraries(fuzz_${name} PRIVATE ${library} weft_support)
+    add_dependencies(fuzzers fuzz_${name})
+    if(WEFT_FUZZ)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        target_sources(fuzz_${name} PRIVATE replay.c)
+    endif()
+
+    file(GLOB seeds CONFIGURE_DEPENDS seeds/${name}/*)
+    add_test(NAME fuzz_${name} COMMAND fuzz_${name} ${seeds})
+    set_tests_properties(fuzz_${name} PROPERTIES LABELS fuzz TIMEOUT 120)
+endfunction()
+
+weft_add_fuzzer(history history.c weft_history_file)
+weft_add_fuzzer(board board.c weft_route)
+weft_add_fuzzer(points_text points.c weft_bench)
+weft_add_fuzzer(points_binary points.c weft_bench)
+target_compile_definitions(fuzz_points_text PRIVATE EXTENSION=".txt")
+target_compile_definitions(fuzz_points_binary PRIVATE EXTENSION=".bin")
