@@ -16,22 +16,18 @@ static void forget(uint32_t *indexes, size_t count)
     memset(indexes, 0xFF, count * sizeof *indexes);
 }
 
-/* A transaction's begin heads the list of its reads and writes. */
-static void link_accesses(versions *versions, const history *history)
+/* A counting sort. Walking its result is faster than following links, since the processor can
+ * fetch several events at once. */
+static void group_accesses(versions *versions, const history *history)
 {
-    for (uint32_t index = history->event_count; index-- > 0;) {
-        const event *event = &history->events[index];
-        if (history_verb_accesses(event->verb)) {
-            uint32_t begin = history->transactions[event->transaction].begin;
-            versions->next[index] = versions->next[begin];
-            versions->next[begin] = index;
-        }
-    }
-}
-
-static uint32_t first_access(const versions *versions, const history *history, uint32_t transaction)
-{
-    return versions->next[history->transactions[transaction].begin];
+    const event *events = history->events;
+    for (uint32_t index = 0; index < history->event_count; index++)
+        versions->start[events[index].transaction] += history_verb_accesses(events[index].verb);
+    for (uint32_t owner = 0; owner < history->transaction_numbers.count; owner++)
+        versions->start[owner + 1] += versions->start[owner];
+    for (uint32_t index = history->event_count; index-- > 0;)
+        if (history_verb_accesses(events[index].verb))
+            versions->accesses[--versions->start[events[index].transaction]] = index;
 }
 
 /* Takes one transaction at a time, so that a single write for each location, `latest`, is enough
@@ -40,8 +36,8 @@ static missed_write assign_roles(versions *versions, const history *history, uin
 {
     missed_write missed = {NO_INDEX, NO_INDEX};
     for (uint32_t owner = 0; owner < history->transaction_numbers.count; owner++) {
-        for (uint32_t index = first_access(versions, history, owner); index != NO_INDEX;
-             index = versions->next[index]) {
+        for (uint32_t place = versions->start[owner]; place < versions->start[owner + 1]; place++) {
+            uint32_t index = versions->accesses[place];
             const event *event = &history->events[index];
             uint32_t write = latest[event->location];
             bool is_own = write != NO_INDEX && history->events[write].transaction == owner;
@@ -64,8 +60,8 @@ static missed_write assign_roles(versions *versions, const history *history, uin
 
 static void publish(versions *versions, const history *history, uint32_t writer, uint32_t *latest)
 {
-    for (uint32_t index = first_access(versions, history, writer); index != NO_INDEX;
-         index = versions->next[index]) {
+    for (uint32_t place = versions->start[writer]; place < versions->start[writer + 1]; place++) {
+        uint32_t index = versions->accesses[place];
         if (versions->role[index] != ROLE_LAST_WRITE)
             continue;
         uint32_t location = history->events[index].location;
@@ -124,11 +120,10 @@ static bool resolve_read(versions *versions, history *history, uint32_t read)
 static bool resolve(versions *versions, history *history, uint32_t *latest)
 {
     size_t locations = history->location_numbers.count;
-    forget(versions->next, history->event_count);
     forget(versions->link, history->event_count);
     forget(versions->first, locations);
     forget(latest, locations);
-    link_accesses(versions, history);
+    group_accesses(versions, history);
     missed_write missed = assign_roles(versions, history, latest);
 
     forget(latest, locations);
@@ -151,13 +146,14 @@ bool versions_resolve(versions *versions, history *history)
     size_t events = history->event_count + 1;
     size_t locations = history->location_numbers.count + 1;
     versions->role = calloc(events, sizeof *versions->role);
-    versions->next = malloc(events * sizeof *versions->next);
     versions->link = malloc(events * sizeof *versions->link);
     versions->first = malloc(locations * sizeof *versions->first);
+    versions->accesses = calloc(events, sizeof *versions->accesses);
+    versions->start = calloc(history->transaction_numbers.count + 1, sizeof *versions->start);
     uint32_t *latest = malloc(locations * sizeof *latest);
 
-    bool allocated =
-        versions->role && versions->next && versions->link && versions->first && latest;
+    bool allocated = versions->role && versions->link && versions->first && versions->accesses &&
+                     versions->start && latest;
     if (!allocated)
         history->verdict = HISTORY_NO_MEMORY;
     bool resolved = allocated && resolve(versions, history, latest);
@@ -168,9 +164,10 @@ bool versions_resolve(versions *versions, history *history)
 void versions_free(versions *versions)
 {
     free(versions->role);
-    free(versions->next);
     free(versions->link);
     free(versions->first);
+    free(versions->accesses);
+    free(versions->start);
 }
 
 uint32_t versions_made_by(const versions *versions, const history *history, uint32_t transaction,
@@ -178,9 +175,11 @@ uint32_t versions_made_by(const versions *versions, const history *history, uint
 {
     if (!events_committed(history, transaction))
         return NO_INDEX;
-    uint32_t index = first_access(versions, history, transaction);
-    while (index != NO_INDEX && (versions->role[index] != ROLE_LAST_WRITE ||
-                                 history->events[index].location != location))
-        index = versions->next[index];
-    return index;
+    for (uint32_t place = versions->start[transaction]; place < versions->start[transaction + 1];
+         place++) {
+        uint32_t index = versions->accesses[place];
+        if (versions->role[index] == ROLE_LAST_WRITE && history->events[index].location == location)
+            return index;
+    }
+    return NO_INDEX;
 }

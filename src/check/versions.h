@@ -16,12 +16,15 @@ typedef enum event_role {
 typedef struct versions {
     /* By event. */
     uint8_t *role;
-    uint32_t *next; /* the next read or write of its transaction, or NO_INDEX */
     /* For a shared read, the version that it saw, or NO_INDEX for the initial 0. For a last write,
      * the next version, or NO_INDEX. For an overwritten one, the write that replaced it. */
     uint32_t *link;
 
     uint32_t *first; /* by location: the version after the initial 0, or NO_INDEX */
+
+    /* A transaction's reads and writes are accesses[start[T]] up to accesses[start[T + 1]]. */
+    uint32_t *accesses;
+    uint32_t *start;
 } versions;
 
 /* If it meets a bad read or runs out of memory, it sets the verdict and returns false. Either way,
