@@ -1,0 +1,48 @@
+/* One execution, as the scheduler's own files and the bindings built on it see it. */
+#ifndef WEFT_SIM_EXECUTION_H
+#define WEFT_SIM_EXECUTION_H
+
+#include "strategy.h"
+
+/* A multiple of the size of a page on every machine. */
+#define SIM_LARGEST_PAGE 65536
+
+/* How the system under test is kept in step with the scheduler. Any member may be null. */
+typedef struct sim_binding {
+    void (*switching)(unsigned from, unsigned to);
+    void (*thread_starting)(void);
+    void (*thread_exiting)(void);
+    void (*all_exited)(void);                /* before the search for leaks */
+    bool (*mend_fault)(const void *address); /* true if the access may be tried again */
+} sim_binding;
+
+typedef struct sim_execution {
+    /* Set before it starts. */
+    const strategy *chooser;
+    const sim_binding *binding;
+    sim_result *result;
+    uint64_t step_limit, step_ns;
+    bool tracing;
+
+    bool running;
+    uint64_t steps;
+} sim_execution;
+
+extern sim_execution sim_current;
+
+/* As sim_explore(). */
+sim_result sim_explore_bound(const sim_options *options, const sim_binding *binding,
+                             sim_function *program, void *arg);
+
+/* Runs one execution, to its end or its failure. */
+void sim_execute(sim_function *program, void *arg);
+
+/* A point at which another thread may run. */
+void sim_step(void);
+
+/* The running thread's stack. */
+void sim_stack_bounds(uintptr_t *low, uintptr_t *high);
+
+#define SIM_TRACE(...) (sim_current.tracing ? sim_note(__VA_ARGS__) : (void)0)
+
+#endif

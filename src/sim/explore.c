@@ -1,0 +1,134 @@
+/* The loop over executions: seeds, replay, and turning crashes into failures. */
+#include "execution.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    DEFAULT_STEP_LIMIT = 1000000,
+    DEFAULT_STEP_NS = 10
+};
+
+static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT};
+#define CRASH_SIGNALS (sizeof crash_signals / sizeof *crash_signals)
+
+static struct sigaction earlier_actions[CRASH_SIGNALS];
+static stack_t earlier_stack;
+
+static void release_signals(void)
+{
+    for (size_t i = 0; i < CRASH_SIGNALS; i++)
+        sigaction(crash_signals[i], &earlier_actions[i], NULL);
+    sigaltstack(&earlier_stack, NULL);
+}
+
+/* These signals come from the running code itself. The handler leaves by a switch of fibers, which
+ * restores no mask, so the signal is not blocked meanwhile. */
+static void on_crash(int number, siginfo_t *details, void *context)
+{
+    (void)context;
+    const sim_binding *binding = sim_current.binding;
+    if (number == SIGSEGV && binding->mend_fault && binding->mend_fault(details->si_addr))
+        return;
+    if (!sim_current.running)
+        release_signals(); /* it will happen again, for the earlier handler */
+    else if (number == SIGSEGV || number == SIGBUS)
+        sim_fail("crash: %s at %p", strsignal(number), details->si_addr);
+    else
+        sim_fail("crash: %s", strsignal(number));
+}
+
+static void catch_signals(void)
+{
+    static char spare_stack[128 * 1024]; /* for when a fiber's has overflowed */
+    sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, &earlier_stack);
+    const struct sigaction action = {.sa_sigaction = on_crash,
+                                     .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    for (size_t i = 0; i < CRASH_SIGNALS; i++)
+        sigaction(crash_signals[i], &action, &earlier_actions[i]);
+}
+
+/* A seed is an exploration's name, a colon, and the strategy's part. Returns that part. */
+static const char *seed_to_replay(const sim_options *options)
+{
+    const char *seed = options->replay ? options->replay : getenv("WEFT_SIM_SEED");
+    const size_t length = strlen(options->name);
+    if (seed && strncmp(seed, options->name, length) == 0 && seed[length] == ':')
+        return seed + length + 1;
+    return options->replay ? "" : NULL;
+}
+
+static bool trace_is_wanted(void)
+{
+    const char *setting = getenv("WEFT_SIM_TRACE");
+    return setting && *setting && strcmp(setting, "0") != 0;
+}
+
+static sim_result refuse(const char *name, const char *cause)
+{
+    sim_result result = {.failed = true};
+    snprintf(result.message, sizeof result.message, "%s", cause);
+    fprintf(stderr, "%s: %s\n", name, cause);
+    return result;
+}
+
+static void report_failure(const sim_options *options, sim_result *result)
+{
+    int length = snprintf(result->seed, sizeof result->seed, "%.200s:", options->name);
+    sim_current.chooser->print_seed(result->seed + length, sizeof result->seed - (size_t)length);
+    if (!options->quiet)
+        fprintf(stderr,
+                "%s: execution %" PRIu64 " failed: %s\n"
+                "  to replay it: WEFT_SIM_SEED=%s WEFT_SIM_TRACE=1 %s\n",
+                options->name, result->executions, result->message, result->seed,
+                program_invocation_name);
+}
+
+sim_result sim_explore_bound(const sim_options *options, const sim_binding *binding,
+                             sim_function *program, void *arg)
+{
+    if (sim_current.running)
+        sim_fail("an exploration inside another");
+    if (!options->name)
+        return refuse("sim_explore", "an exploration needs a name");
+    const bool random = options->strategy == SIM_RANDOM;
+    const strategy *chooser = random ? &sim_random_strategy : &sim_exhaustive_strategy;
+    const char *seed = seed_to_replay(options);
+    if (seed && !chooser->replay(options, seed))
+        return refuse(options->name, "the seed to replay is malformed");
+    if (!seed && random && options->executions == 0)
+        return refuse(options->name, "a random exploration needs a number of executions");
+    if (!seed)
+        chooser->first(options);
+
+    sim_result result = {0};
+    sim_current = (sim_execution){
+        .chooser = chooser,
+        .binding = binding,
+        .result = &result,
+        .step_limit = options->step_limit ? options->step_limit : DEFAULT_STEP_LIMIT,
+        .step_ns = options->step_ns ? options->step_ns : DEFAULT_STEP_NS,
+        .tracing = seed && trace_is_wanted(),
+    };
+    catch_signals();
+    do {
+        sim_execute(program, arg);
+        result.executions++;
+        result.steps += sim_current.steps;
+    } while (!result.failed && !seed && chooser->next(sim_current.steps));
+    release_signals();
+    if (result.failed)
+        report_failure(options, &result);
+    sim_current = (sim_execution){0};
+    return result;
+}
+
+sim_result sim_explore(const sim_options *options, sim_function *program, void *arg)
+{
+    static const sim_binding none;
+    return sim_explore_bound(options, &none, program, arg);
+}

@@ -1,0 +1,160 @@
+/* Blocks are cut from a static arena, one after the other, and none is used twice in an execution.
+ * So addresses repeat from one execution to the next, and a stale pointer is always known as one.
+ */
+#include "heap.h"
+
+#include "execution.h"
+#include "store_buffers.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ARENA_BYTES = 64 << 20,
+    GRANULE = 16,
+    FRESH_BYTE = 0xa5,
+    FREED_BYTE = 0xdd
+};
+
+typedef struct block {
+    size_t offset, size;
+    unsigned thread; /* that allocated it, or that freed it */
+    bool freed, excused;
+} block;
+
+static _Alignas(SIM_LARGEST_PAGE) char arena[ARENA_BYTES];
+static size_t used;
+static block blocks[ARENA_BYTES / (2 * GRANULE)];
+static uint32_t block_count;
+static uint32_t block_at[ARENA_BYTES / GRANULE]; /* an index, or 0 in the gap after a block */
+static uint64_t allocations_to_failure;          /* 0 for never */
+
+static bool is_in_arena(uintptr_t address)
+{
+    return address - (uintptr_t)arena < ARENA_BYTES;
+}
+
+static block *block_around(uintptr_t address)
+{
+    size_t offset = address - (uintptr_t)arena;
+    return offset < used && block_at[offset / GRANULE] ? &blocks[block_at[offset / GRANULE]] : NULL;
+}
+
+static block *live_block(const void *memory, const char *use)
+{
+    block *found = block_around((uintptr_t)memory);
+    if (!found || arena + found->offset != memory)
+        sim_fail("%s of %p, which is not the start of a block", use, memory);
+    if (found->freed)
+        sim_fail("%s of %p, which thread %u has freed already", use, memory, found->thread);
+    return found;
+}
+
+void sim_heap_reset(void)
+{
+    memset(block_at, 0, used / GRANULE * sizeof *block_at);
+    used = block_count = 0;
+    allocations_to_failure = 0;
+}
+
+void sim_heap_check_access(uintptr_t address, size_t size, const char *site)
+{
+    if (!is_in_arena(address))
+        return;
+    const block *found = block_around(address);
+    if (!found || address + size > (uintptr_t)arena + found->offset + found->size)
+        sim_fail("%s goes beyond a block, at %p", site, (void *)address);
+    if (found->freed)
+        sim_fail("use after free: %s touches %p, which thread %u has freed", site, (void *)address,
+                 found->thread);
+}
+
+void sim_heap_excuse(const uintptr_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        block *found = block_around(words[i]);
+        if (found)
+            found->excused = true;
+    }
+}
+
+void sim_heap_check_for_leaks(void)
+{
+    for (const block *each = &blocks[1]; each <= &blocks[block_count]; each++) {
+        if (!each->freed && !each->excused)
+            sim_fail("leak: %zu bytes at %p, from thread %u", each->size,
+                     (void *)(arena + each->offset), each->thread);
+    }
+}
+
+void sim_fail_allocation(uint64_t successes)
+{
+    allocations_to_failure = successes + 1;
+}
+
+void *sim_aligned_alloc(size_t alignment, size_t size)
+{
+    if (!sim_current.running)
+        return aligned_alloc(alignment, size);
+    if ((allocations_to_failure && --allocations_to_failure == 0) || size >= ARENA_BYTES)
+        return NULL;
+    const size_t offset = used + (-used & (alignment - 1));
+    const size_t granules = size ? (size + GRANULE - 1) / GRANULE : 1;
+    if (offset + (granules + 1) * GRANULE >= ARENA_BYTES)
+        sim_fail("an execution may allocate %d MiB in all", ARENA_BYTES >> 20);
+    used = offset + (granules + 1) * GRANULE;
+    blocks[++block_count] = (block){.offset = offset, .size = size, .thread = sim_self()};
+    for (size_t i = 0; i < granules; i++)
+        block_at[offset / GRANULE + i] = block_count;
+    SIM_TRACE("allocates %zu bytes at %p", size, (void *)(arena + offset));
+    return memset(arena + offset, FRESH_BYTE, size);
+}
+
+void *sim_malloc(size_t size)
+{
+    return sim_current.running ? sim_aligned_alloc(GRANULE, size) : malloc(size);
+}
+
+void *sim_calloc(size_t count, size_t size)
+{
+    size_t bytes;
+    void *memory = __builtin_mul_overflow(count, size, &bytes) ? NULL : sim_malloc(bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+void *sim_realloc(void *memory, size_t size)
+{
+    if (!memory)
+        return sim_malloc(size);
+    if (!is_in_arena((uintptr_t)memory))
+        return realloc(memory, size);
+    const size_t old_size = live_block(memory, "realloc")->size;
+    void *moved = sim_malloc(size);
+    if (moved) {
+        memcpy(moved, memory, old_size < size ? old_size : size);
+        sim_free(memory);
+    }
+    return moved;
+}
+
+void sim_free(void *memory)
+{
+    if (!is_in_arena((uintptr_t)memory)) {
+        free(memory);
+    } else if (sim_current.running) {
+        SIM_TRACE("frees %p", memory);
+        block *freed = live_block(memory, "free");
+        if (!sim_buffers_vacate((uintptr_t)memory, freed->size))
+            sim_fail("use after free: another thread's store to %p is still to land", memory);
+        freed->freed = true;
+        freed->thread = sim_self();
+        memset(memory, FREED_BYTE, freed->size);
+    }
+}
+
+size_t sim_usable_size(void *memory)
+{
+    return is_in_arena((uintptr_t)memory) ? live_block(memory, "malloc_usable_size")->size
+                                          : malloc_usable_size(memory);
+}

@@ -1,0 +1,27 @@
+/* What the files that bind the host engine to the scheduler ask of each other. */
+#ifndef WEFT_SIM_HOST_BINDING_H
+#define WEFT_SIM_HOST_BINDING_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* process.c */
+
+/* Begins a process with this WEFT_MODE, and runs its constructors. */
+void sim_process_start(const char *mode, bool has_membarrier);
+bool sim_process_has_membarrier(void);
+
+/* Before and after an exploration. The first returns false if there are too many thread-locals. */
+bool sim_process_save_locals(void);
+void sim_process_restore_locals(void);
+
+void sim_process_switch(unsigned from, unsigned to);
+void sim_process_start_thread(void);
+void sim_process_exit_thread(void);
+
+/* engine.c */
+
+/* Zeroed memory for this execution, or null. */
+void *sim_engine_map_table(size_t size);
+
+#endif

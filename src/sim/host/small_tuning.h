@@ -1,0 +1,26 @@
+/* Included first in the simulated engine. With thresholds this small, a few short transactions
+ * reach the paths that take thousands in real life. The others stay as they are. */
+#ifndef WEFT_SIM_HOST_SMALL_TUNING_H
+#define WEFT_SIM_HOST_SMALL_TUNING_H
+
+#include "../../core/tuning.h"
+
+#define BACKOFF_SPINS 2
+#define BACKOFF_YIELDS 1
+#define BACKOFF_SHORT_NAPS 2
+
+#define OPTIMISTIC_ATTEMPTS 3
+#define REVALIDATION_MULTIPLE 2
+#define REVALIDATION_FLOOR 24
+#define OWN_VERSIONS_PER_ADVANCE 2
+
+/* Numbers of entries are powers of two. */
+#define LOG_FIRST_ENTRIES 2
+#define LOG_COMPACT_ENTRIES 4
+#define LOG_KEPT_BYTES 96
+
+/* A block of 64 bytes makes a batch by itself. */
+#define BATCH_BLOCKS 2
+#define BATCH_BYTES 64
+
+#endif

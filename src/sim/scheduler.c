@@ -1,0 +1,313 @@
+/* Simulated threads: which are ready, which runs, and the virtual clock. */
+#include "execution.h"
+#include "fiber.h"
+#include "heap.h"
+#include "store_buffers.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    SLOTS = SIM_MAX_THREADS + 1,
+    GUARD_BYTES = SIM_LARGEST_PAGE,
+    STACK_BYTES = 256 * 1024
+};
+
+typedef enum thread_phase {
+    UNUSED,
+    READY,
+    BLOCKED,
+    EXITED
+} thread_phase;
+
+typedef struct thread {
+    sim_fiber fiber;
+    thread_phase phase;
+    sim_function *function;
+    void *arg;
+    bool being_joined;
+    const void *awaited; /* while blocked: a futex, a thread, or `live_threads` */
+    uint64_t deadline_ns;
+    bool timed_out;
+} thread;
+
+sim_execution sim_current;
+
+static _Alignas(SIM_LARGEST_PAGE) char stacks[SLOTS][GUARD_BYTES + STACK_BYTES];
+static sim_fiber explorer;
+static thread threads[SLOTS];
+static unsigned self, slots_used, live_threads;
+static uint8_t ready[SLOTS]; /* the running thread, then the others in the order of their waiting */
+static unsigned ready_count;
+static uint64_t now_ns, earliest_deadline_ns; /* which may be too early */
+
+static _Noreturn void end_execution(void)
+{
+    sim_fiber abandoned;
+    sim_fiber_switch(&abandoned, &explorer);
+    __builtin_unreachable();
+}
+
+void sim_fail(const char *format, ...)
+{
+    sim_result *result = sim_current.result;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(result->message, sizeof result->message, format, arguments);
+    va_end(arguments);
+    result->failed = true;
+    SIM_TRACE("fails: %s", result->message);
+    end_execution();
+}
+
+void sim_note(const char *format, ...)
+{
+    if (!sim_current.tracing)
+        return;
+    fprintf(stderr, "%6" PRIu64 "  thread %-2u  ", sim_current.steps, self);
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputc('\n', stderr);
+}
+
+static void make_ready(unsigned number)
+{
+    threads[number].phase = READY;
+    ready[ready_count++] = (uint8_t)number;
+}
+
+static void remove_from_ready(unsigned index)
+{
+    memmove(&ready[index], &ready[index + 1], --ready_count - index);
+}
+
+static void wake(const void *awaited)
+{
+    for (unsigned number = 0; number < slots_used; number++) {
+        if (threads[number].phase == BLOCKED && threads[number].awaited == awaited)
+            make_ready(number);
+    }
+}
+
+static void wake_overdue(void)
+{
+    earliest_deadline_ns = SIM_FOREVER;
+    for (unsigned number = 0; number < slots_used; number++) {
+        thread *sleeper = &threads[number];
+        if (sleeper->phase != BLOCKED)
+            continue;
+        if (sleeper->deadline_ns <= now_ns) {
+            sleeper->timed_out = true;
+            make_ready(number);
+        } else if (sleeper->deadline_ns < earliest_deadline_ns) {
+            earliest_deadline_ns = sleeper->deadline_ns;
+        }
+    }
+}
+
+static void pass_time(uint64_t nanoseconds)
+{
+    if (++sim_current.steps > sim_current.step_limit)
+        sim_fail("livelock: not finished after %" PRIu64 " steps", sim_current.step_limit);
+    now_ns += nanoseconds;
+    if (now_ns >= earliest_deadline_ns)
+        wake_overdue();
+}
+
+static void run_next(occasion why)
+{
+    unsigned index =
+        ready_count > 1 ? sim_current.chooser->pick_thread(why, ready, ready_count) : 0;
+    const unsigned from = self;
+    const unsigned to = ready[index];
+    if (index != 0) {
+        remove_from_ready(index);
+        if (why == AT_STOP)
+            memmove(&ready[1], &ready[0], ready_count++);
+        else
+            ready[ready_count++] = ready[0];
+        ready[0] = (uint8_t)to;
+    }
+    if (to == from)
+        return;
+    sim_buffers_switch_to(to);
+    if (sim_current.binding->switching)
+        sim_current.binding->switching(from, to);
+    self = to;
+    sim_fiber_switch(&threads[from].fiber, &threads[to].fiber);
+}
+
+void sim_step(void)
+{
+    pass_time(sim_current.step_ns);
+    if (ready_count > 1)
+        run_next(AT_STEP);
+}
+
+void sim_pause(uint64_t nanoseconds)
+{
+    SIM_TRACE("pauses for %" PRIu64 " ns", nanoseconds);
+    pass_time(sim_current.step_ns + nanoseconds);
+    run_next(AT_PAUSE);
+}
+
+static void stop_running(thread_phase phase)
+{
+    threads[self].phase = phase;
+    remove_from_ready(0);
+    while (ready_count == 0) {
+        if (earliest_deadline_ns == SIM_FOREVER)
+            sim_fail("deadlock: every thread that is left, of %u, is blocked", live_threads);
+        if (now_ns < earliest_deadline_ns)
+            now_ns = earliest_deadline_ns;
+        wake_overdue();
+    }
+    run_next(AT_STOP);
+}
+
+static bool block(const void *awaited, uint64_t deadline_ns)
+{
+    thread *sleeper = &threads[self];
+    sleeper->awaited = awaited;
+    sleeper->deadline_ns = deadline_ns;
+    sleeper->timed_out = false;
+    if (deadline_ns < earliest_deadline_ns)
+        earliest_deadline_ns = deadline_ns;
+    sim_buffers_drain();
+    stop_running(BLOCKED);
+    return !sleeper->timed_out;
+}
+
+bool sim_wait(const uint32_t *word, uint32_t expected, uint64_t deadline_ns)
+{
+    sim_fence("futex wait");
+    if (sim_load(word, sizeof *word, "futex wait") != expected)
+        return true;
+    SIM_TRACE("sleeps on %p", (const void *)word);
+    return block(word, deadline_ns);
+}
+
+void sim_wake_all(const uint32_t *word)
+{
+    sim_fence("futex wake");
+    wake(word);
+}
+
+void sim_exit(void)
+{
+    const sim_binding *binding = sim_current.binding;
+    if (binding->thread_exiting)
+        binding->thread_exiting();
+    sim_fence("thread exit");
+    if (--live_threads == 0) {
+        if (binding->all_exited)
+            binding->all_exited();
+        sim_heap_check_for_leaks();
+        end_execution();
+    }
+    wake(&threads[self]);
+    if (live_threads == 1)
+        wake(&live_threads);
+    stop_running(EXITED);
+    __builtin_unreachable();
+}
+
+static void thread_main(void *arg)
+{
+    const thread *started = arg;
+    if (sim_current.binding->thread_starting)
+        sim_current.binding->thread_starting();
+    started->function(started->arg);
+    sim_exit();
+}
+
+static void create(unsigned number, sim_function *function, void *arg)
+{
+    static bool guarded[SLOTS];
+    if (!guarded[number])
+        guarded[number] = mprotect(stacks[number], GUARD_BYTES, PROT_NONE) == 0;
+    threads[number] = (thread){.function = function, .arg = arg};
+    sim_fiber_prepare(&threads[number].fiber, stacks[number] + GUARD_BYTES, STACK_BYTES,
+                      thread_main, &threads[number]);
+    if (number == slots_used)
+        slots_used++;
+    live_threads++;
+    make_ready(number);
+    if (sim_current.chooser->spawned)
+        sim_current.chooser->spawned(number);
+}
+
+unsigned sim_spawn(sim_function *function, void *arg)
+{
+    unsigned number = 1;
+    while (number < slots_used && threads[number].phase != UNUSED)
+        number++;
+    if (number == SLOTS)
+        sim_fail("more than %d threads at once", SIM_MAX_THREADS);
+    SIM_TRACE("spawns thread %u", number);
+    sim_buffers_drain();
+    create(number, function, arg);
+    return number;
+}
+
+void sim_join(unsigned number)
+{
+    if (number >= slots_used || threads[number].phase == UNUSED || threads[number].being_joined)
+        sim_fail("there is no thread %u to join", number);
+    threads[number].being_joined = true;
+    if (threads[number].phase != EXITED)
+        block(&threads[number], SIM_FOREVER);
+    threads[number].phase = UNUSED;
+    SIM_TRACE("has joined thread %u", number);
+}
+
+void sim_join_all(void)
+{
+    if (live_threads > 1)
+        block(&live_threads, SIM_FOREVER);
+    for (unsigned number = 0; number < slots_used; number++) {
+        if (number != self)
+            threads[number].phase = UNUSED;
+    }
+}
+
+unsigned sim_self(void)
+{
+    return self;
+}
+
+uint64_t sim_now_ns(void)
+{
+    return now_ns;
+}
+
+uint32_t sim_choose(uint32_t count)
+{
+    if (count == 0)
+        sim_fail("sim_choose() has nothing to choose from");
+    return count > 1 ? sim_current.chooser->pick_number(count) : 0;
+}
+
+void sim_stack_bounds(uintptr_t *low, uintptr_t *high)
+{
+    *low = (uintptr_t)stacks[self] + GUARD_BYTES;
+    *high = *low + STACK_BYTES;
+}
+
+void sim_execute(sim_function *program, void *arg)
+{
+    self = slots_used = live_threads = ready_count = 0;
+    now_ns = sim_current.steps = 0;
+    earliest_deadline_ns = SIM_FOREVER;
+    sim_buffers_reset(sim_current.chooser);
+    sim_heap_reset();
+    create(0, program, arg);
+    sim_current.running = true;
+    sim_fiber_switch(&explorer, &threads[0].fiber);
+    sim_current.running = false;
+}

@@ -1,0 +1,1 @@
+weft_add_test(sim_anomalies SOURCES anomalies.c LIBRARIES weft_simulated)
