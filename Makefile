@@ -9,7 +9,7 @@ compile := cmake --build --preset $(PRESET) --parallel $(JOBS)
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all demo test install lint fuzz clean
+.PHONY: all demo test soak install lint fuzz clean
 
 all:
 	@scripts/require library
@@ -28,6 +28,12 @@ test:
 	$(configure)
 	$(compile)
 	ctest --preset $(PRESET) --parallel $(JOBS)
+
+soak:
+	@scripts/require --install library
+	$(configure) --log-level=WARNING
+	$(compile) --target random_threads random_scheduler
+	tests/random/soak $(build)/tests/random "$(SECONDS)" "$(SEED)"
 
 # The loader finds a new library in a system folder only once its cache has been refreshed.
 install: all

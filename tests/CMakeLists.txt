@@ -13,3 +13,4 @@ endif()
 
 add_subdirectory(fuzz)
 add_subdirectory(package)
+add_subdirectory(random)

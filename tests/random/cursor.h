@@ -1,0 +1,31 @@
+/* The interpreter's place in an attempt, and the operations that touch shared memory. */
+#ifndef WEFT_TESTS_RANDOM_CURSOR_H
+#define WEFT_TESTS_RANDOM_CURSOR_H
+
+#include "run.h"
+
+/* All the state of an attempt. It lives on the stack inside the outermost block, so whatever takes
+ * the stack back to some point also takes back the events since then. */
+typedef struct cursor {
+    const program *program;
+    transaction *record;
+    uint32_t operation;
+    uint32_t event_count;
+    uint32_t detached;
+    uint64_t digest; /* of the values read */
+} cursor;
+
+void cursor_note(cursor *at, event_kind kind, uint32_t location, uint64_t value);
+
+/* Sets every location to 0. */
+void memory_clear(void);
+
+/* Perform the cursor's operation. */
+void memory_access(cursor *at, weft_tx *tx);
+void memory_use_list(cursor *at, weft_tx *tx);
+
+/* With plain accesses: each reads all that it covers and frees the nodes. */
+void memory_use_detached(cursor *at, uint32_t node);
+void memory_audit(cursor *at);
+
+#endif

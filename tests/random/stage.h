@@ -1,0 +1,34 @@
+/* What programs run on: real threads, or the seeded scheduler. One of the two is linked in. */
+#ifndef WEFT_TESTS_RANDOM_STAGE_H
+#define WEFT_TESTS_RANDOM_STAGE_H
+
+#include "program.h"
+
+typedef void stage_work(void *arg);
+
+/* The size of program that suits the stage. */
+extern const program_size stage_program_size;
+
+/* How often to run a program that has failed, to have a fair chance of seeing that again. */
+extern const uint64_t stage_repeats_to_replay;
+
+/* Runs work(arg) as the first thread. Returns null, or why it did not finish. */
+const char *stage_perform(uint64_t seed, stage_work *work, void *arg);
+
+/* Threads are numbered below THREAD_LIMIT. Each is joined once, by any thread started later or by
+ * the first. */
+void stage_start(uint32_t thread, stage_work *work, void *arg);
+void stage_join(uint32_t thread);
+
+/* Called by `count` threads, so that they set off together. */
+void stage_gather(uint32_t count);
+
+void stage_yield(void);
+
+/* Never 0. A call that happens before another gives a lower time. */
+uint64_t stage_time(void);
+
+/* The same, or 0 if that would slow every access down. */
+uint64_t stage_time_if_free(void);
+
+#endif

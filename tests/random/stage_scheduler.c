@@ -1,0 +1,79 @@
+/* The seeded scheduler. The seed settles the mode and the whole interleaving, so a failure repeats
+ * exactly, and WEFT_SIM_TRACE=1 shows each of its steps. */
+#include "stage.h"
+
+#include "sim/engine.h"
+#include "support/random.h"
+
+#include <inttypes.h>
+
+enum {
+    STEPS_PER_RATE = 1000, /* the rate of preemptions is for so many steps */
+    STEP_LIMIT = 20000000
+};
+
+/* The simulated engine compacts its logs early, so no program needs to be huge. */
+const program_size stage_program_size = {.transactions = 6};
+const uint64_t stage_repeats_to_replay = 1;
+
+/* Those with optimistic transactions have the most to go wrong. */
+static const unsigned modes[] = {SIM_PARALLEL, SIM_PARALLEL, SIM_PARALLEL, SIM_CYCLE,
+                                 SIM_CYCLE,    SIM_TURNS,    SIM_SOLO,     SIM_AUTO};
+
+static unsigned threads[THREAD_LIMIT];
+static uint64_t ticks;
+
+const char *stage_perform(uint64_t seed, stage_work *work, void *arg)
+{
+    random_source random = random_seeded(seed, 0);
+    char execution[64];
+    snprintf(execution, sizeof execution, "random:r%" PRIx64 "-%d", random_next(&random) >> 16,
+             STEPS_PER_RATE);
+    const sim_options options = {.name = "random",
+                                 .strategy = SIM_RANDOM,
+                                 .preemptions = 4U << random_below(&random, 6),
+                                 .delays = 1,
+                                 .step_limit = STEP_LIMIT,
+                                 .quiet = true,
+                                 .replay = execution};
+    sim_engine_options engine = {.modes =
+                                     modes[random_below(&random, sizeof modes / sizeof *modes)]};
+    if (random_below(&random, 16) == 0)
+        engine.rewind_after = 1 + (unsigned)random_below(&random, 4);
+
+    static sim_result result;
+    result = sim_engine_explore(&options, &engine, work, arg);
+    return result.failed ? result.message : NULL;
+}
+
+void stage_start(uint32_t thread, stage_work *work, void *arg)
+{
+    threads[thread] = sim_spawn(work, arg);
+}
+
+void stage_join(uint32_t thread)
+{
+    sim_join(threads[thread]);
+}
+
+/* Starting a thread takes no time here. */
+void stage_gather(uint32_t count)
+{
+    (void)count;
+}
+
+void stage_yield(void)
+{
+    sim_pause(0);
+}
+
+/* Only one fiber runs at a time, and this is no step of the scheduler's. */
+uint64_t stage_time(void)
+{
+    return ++ticks;
+}
+
+uint64_t stage_time_if_free(void)
+{
+    return stage_time();
+}
