@@ -27,6 +27,7 @@ typedef struct generator {
     uint32_t block_length;
     uint32_t irrevocable_one_in;
     uint32_t huge_left;
+    operation last_access;
     uint32_t data_size;
     uint8_t stores[2 * WINDOW_BYTES]; /* to each byte so far */
 } generator;
@@ -86,20 +87,29 @@ static bool choose_data(generator *self, operation *store)
     return true;
 }
 
-static void add_access(generator *self, scope where, operation_kind kind)
+static void choose_bytes(generator *self, operation *access)
 {
-    operation *next = add(self, where, kind);
     const bool bulk = one_in(self, 8);
     const uint32_t size = bulk ? 1 + below(self, self->span) : 1U << below(self, 4);
     uint32_t offset = below(self, self->span - size + 1);
     if (!bulk && !one_in(self, 4))
         offset -= offset % size;
-    next->access.offset = offset + (one_in(self, 4) ? WINDOW_BYTES : 0);
-    next->access.size = size;
-    next->access.bulk = bulk;
+    access->access.offset = offset + (one_in(self, 4) ? WINDOW_BYTES : 0);
+    access->access.size = size;
+    access->access.bulk = bulk;
+}
+
+static void add_access(generator *self, scope where, operation_kind kind)
+{
+    /* Chance would seldom update what was just read, or store to it again in an inner block. */
+    if (self->last_access.access.size == 0 || !one_in(self, 3))
+        choose_bytes(self, &self->last_access);
+    operation *next = add(self, where, kind);
+    next->access = self->last_access.access;
+    const bool bulk = next->access.bulk;
     next->access.repeats = 1;
 
-    if (!bulk && self->huge_left > 0 && one_in(self, 8)) {
+    if (!bulk && self->huge_left > 0 && one_in(self, where.depth > 1 ? 2 : 16)) {
         self->huge_left--;
         next->access.repeats = HUGE_REPEATS;
     } else if (!bulk && one_in(self, self->size.may_fail ? 6 : 60)) {
@@ -231,7 +241,7 @@ static void choose_mix(generator *self)
     self->span = 8 + below(self, WINDOW_BYTES - 8 + 1);
     self->block_length = 2 + below(self, 9);
     self->irrevocable_one_in = one_in(self, 2) ? 0 : 8U << below(self, 4);
-    self->huge_left = one_in(self, self->size.huge_one_in) ? 2 : 0;
+    self->huge_left = one_in(self, self->size.huge_one_in) ? 4 : 0;
 }
 
 program *program_generate(uint64_t seed, program_size size)

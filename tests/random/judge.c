@@ -1,8 +1,8 @@
 #include "judge.h"
 
-/* Stores are made in place, so a writer keeps others from its locations from before it calls the
- * end of its block until it has committed. Writers that conflict thus commit in the order of those
- * calls. If that were ever untrue the judges would reject a good run, never accept a bad one. */
+/* A writer holds its locations from before it calls the end of its block, and checks its reads
+ * after. Writers that conflict thus commit in the order of those calls. For an engine of which that
+ * is untrue the judges would reject good runs, but never accept a bad one. */
 static int writers_first(const void *left, const void *right)
 {
     const attempt *one = ((const listed_attempt *)left)->attempt;

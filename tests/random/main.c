@@ -26,9 +26,6 @@ static const char usage[] =
     "  --exhaust     run small programs, refusing each allocation in turn\n"
     "  --print       show the programs and do not run them\n";
 
-static const program_size exhaustion_size = {
-    .transactions = 3, .huge_one_in = 30, .may_fail = true};
-
 typedef struct settings {
     const char *command;
     uint64_t seed;
@@ -134,11 +131,17 @@ static void exhaust(program *program, uint64_t schedule, tally *totals)
         try_once(program, schedule, (heap_refusals){successes, SIZE_MAX}, totals);
 }
 
+static program_size size_for(const settings *asked)
+{
+    if (!asked->exhaust)
+        return stage_program_size;
+    return (program_size){2, stage_program_size.huge_one_in, .may_fail = true};
+}
+
 static void try_program(const settings *asked, uint64_t seed, tally *totals)
 {
     prepare_advice(asked, seed);
-    program *program =
-        program_generate(seed, asked->exhaust ? exhaustion_size : stage_program_size);
+    program *program = program_generate(seed, size_for(asked));
     for (uint64_t round = 0; round < asked->repeat && !asked->print; round++) {
         const uint64_t schedule = random_seeded(seed, round).state;
         if (asked->exhaust)
