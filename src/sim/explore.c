@@ -68,11 +68,12 @@ static bool trace_is_wanted(void)
     return setting && *setting && strcmp(setting, "0") != 0;
 }
 
-static sim_result refuse(const char *name, const char *cause)
+static sim_result refuse(const sim_options *options, const char *cause)
 {
     sim_result result = {.failed = true};
     snprintf(result.message, sizeof result.message, "%s", cause);
-    fprintf(stderr, "%s: %s\n", name, cause);
+    if (!options->quiet)
+        fprintf(stderr, "%s: %s\n", options->name ? options->name : "sim_explore", cause);
     return result;
 }
 
@@ -94,14 +95,14 @@ sim_result sim_explore_bound(const sim_options *options, const sim_binding *bind
     if (sim_current.running)
         sim_fail("an exploration inside another");
     if (!options->name)
-        return refuse("sim_explore", "an exploration needs a name");
+        return refuse(options, "an exploration needs a name");
     const bool random = options->strategy == SIM_RANDOM;
     const strategy *chooser = random ? &sim_random_strategy : &sim_exhaustive_strategy;
     const char *seed = seed_to_replay(options);
     if (seed && !chooser->replay(options, seed))
-        return refuse(options->name, "the seed to replay is malformed");
+        return refuse(options, "the seed to replay is malformed");
     if (!seed && random && options->executions == 0)
-        return refuse(options->name, "a random exploration needs a number of executions");
+        return refuse(options, "a random exploration needs a number of executions");
     if (!seed)
         chooser->first(options);
 

@@ -1,1 +1,4 @@
-weft_add_test(sim_anomalies SOURCES anomalies.c LIBRARIES weft_simulated)
+foreach(name IN ITEMS litmus failures anomalies crowds)
+    weft_add_test(sim_${name} SOURCES ${name}.c LIBRARIES weft_simulated)
+    set_tests_properties(sim_${name} PROPERTIES PROCESSORS 1)
+endforeach()
