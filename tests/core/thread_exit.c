@@ -158,7 +158,7 @@ static void *exit_between_commit_hooks(void *count)
 {
     WEFT_ATOMIC(tx) {
         weft_on_commit(tx, count_hook, count);
-        weft_on_commit(tx, pthread_exit, NULL);
+        weft_on_commit(tx, exit_hook, NULL);
         weft_on_commit(tx, count_hook, count);
     }
     return NULL;
