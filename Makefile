@@ -9,7 +9,7 @@ compile := cmake --build --preset $(PRESET) --parallel $(JOBS)
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all demo test soak install lint fuzz clean
+.PHONY: all demo test soak install lint fuzz faults clean
 
 all:
 	@scripts/require library
@@ -50,6 +50,10 @@ fuzz:
 	cmake --preset fuzz --log-level=WARNING
 	cmake --build --preset fuzz --parallel $(JOBS)
 	tests/fuzz/run build/fuzz $(if $(RUNS),runs $(RUNS),seconds $(or $(SECONDS),20))
+
+faults:
+	@scripts/require --install library tests
+	JOBS=$(JOBS) tests/faults/run
 
 clean:
 	rm -rf build

@@ -228,9 +228,10 @@ static void thread_main(void *arg)
 
 static void create(unsigned number, sim_function *function, void *arg)
 {
+    /* A guard stays readable, since LeakSanitizer scans all static memory. */
     static bool guarded[SLOTS];
     if (!guarded[number])
-        guarded[number] = mprotect(stacks[number], GUARD_BYTES, PROT_NONE) == 0;
+        guarded[number] = mprotect(stacks[number], GUARD_BYTES, PROT_READ) == 0;
     threads[number] = (thread){.function = function, .arg = arg};
     sim_fiber_prepare(&threads[number].fiber, stacks[number] + GUARD_BYTES, STACK_BYTES,
                       thread_main, &threads[number]);

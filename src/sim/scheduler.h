@@ -61,7 +61,7 @@ uint32_t sim_choose(uint32_t count);
 
 /* Threads have numbers up to SIM_MAX_THREADS. That of a joined thread is used again. */
 unsigned sim_spawn(sim_function *function, void *arg);
-void sim_join(unsigned thread);
+void sim_join(unsigned number);
 void sim_join_all(void); /* those that nobody else is joining; for thread 0 */
 _Noreturn void sim_exit(void);
 unsigned sim_self(void);

@@ -1,4 +1,4 @@
-foreach(name IN ITEMS litmus failures anomalies crowds)
+foreach(name IN ITEMS fibers litmus failures anomalies crowds)
     weft_add_test(sim_${name} SOURCES ${name}.c LIBRARIES weft_simulated)
     set_tests_properties(sim_${name} PROPERTIES PROCESSORS 1)
 endforeach()

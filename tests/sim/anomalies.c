@@ -367,12 +367,29 @@ static void increment_and_look(void *arg)
     increment_both(arg);
 }
 
-static void version_from_before_rewind(void *arg)
+static void overlap_with_rewind(void *arg)
 {
     start();
     increment_both(arg);
     run_together(increment_and_look, increment_and_look);
     SIM_CHECK(shared.x.value == 5 && shared.y.value == 5);
+}
+
+/* Takes the clock to its limit, runs alone, which rewinds it, and opens the gate again. */
+static void cause_rewind(void *arg)
+{
+    expect_both_equal(arg);
+    increment_irrevocably(arg);
+    expect_both_equal(arg);
+}
+
+static void snapshot_from_before_rewind(void *arg)
+{
+    start();
+    increment_both(arg);
+    sim_join(sim_spawn(cause_rewind, arg));
+    sim_spawn(increment_both, arg);
+    expect_both_equal(arg);
 }
 
 /* The bounds on preemptions and on delayed stores, then the members of sim_engine_options. */
@@ -403,8 +420,9 @@ static const scenario scenarios[] = {
     SCENARIO(overlap_of_modes, 1, 1, .modes = SIM_CYCLE),
     SCENARIO(reused_id, 2, 0, .modes = SIM_PARALLEL, .membarrier = SIM_WITH_MEMBARRIER),
     SCENARIO(lost_update_among_three, 1, 1, .modes = PINNED),
-    SCENARIO(version_from_before_rewind, 1, 0, .modes = SIM_PARALLEL,
-             .membarrier = SIM_WITH_MEMBARRIER, .rewind_after = 1),
+    SCENARIO(overlap_with_rewind, 1, 0, .modes = SIM_PARALLEL, .membarrier = SIM_WITH_MEMBARRIER,
+             .rewind_after = 1),
+    SCENARIO(snapshot_from_before_rewind, 1, 1, .modes = SIM_PARALLEL, .rewind_after = 1),
 };
 
 int main(int count, char **arguments)

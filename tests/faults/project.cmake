@@ -1,0 +1,12 @@
+# Stands in for the top CMakeLists.txt in the copy that `run` patches: only the simulated engine and
+# its tests, with no libweft to rebuild beside them.
+cmake_minimum_required(VERSION 3.21...3.31)
+project(weft_faults LANGUAGES C ASM)
+
+include(cmake/Defaults.cmake)
+include(cmake/Parts.cmake)
+include(cmake/Testing.cmake)
+add_library(weft::weft INTERFACE IMPORTED)
+
+add_subdirectory(src/sim)
+add_subdirectory(tests/sim)
