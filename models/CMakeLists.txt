@@ -1,0 +1,70 @@
+if(CMAKE_CROSSCOMPILING)
+    return() # the models are the same for every target, and their verifiers run on this machine
+endif()
+
+find_program(SPIN_EXECUTABLE spin)
+if(NOT SPIN_EXECUTABLE)
+    weft_leave_out("the protocol models" "spin was not found")
+    return()
+endif()
+
+# weft_add_model(NAME EXPECTED MODEL SWITCHES [argument for check.cmake...])
+function(weft_add_model name expected model switches)
+    add_test(NAME model_${name} COMMAND ${CMAKE_COMMAND}
+        -DSPIN=${SPIN_EXECUTABLE} -DCC=${CMAKE_C_COMPILER}
+        -DMODEL=${CMAKE_CURRENT_SOURCE_DIR}/${model}.pml -DSWITCHES=${switches}
+        -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/${name} -DEXPECTED=${expected} ${ARGN}
+        -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
+    set_tests_properties(model_${name} PROPERTIES LABELS models TIMEOUT 300)
+endfunction()
+
+# weft_add_configuration(NAME MODEL SWITCHES [argument for check.cmake...])
+macro(weft_add_configuration name model switches)
+    set(${name}_model ${model})
+    set(${name}_switches "${switches}")
+    weft_add_model(${name} verified ${model} "${switches}" ${ARGN})
+endmacro()
+
+# A configuration that passes must fail in the expected way once FAULT_<NAME> is defined.
+function(weft_add_fault name expected configuration)
+    string(TOUPPER FAULT_${name} fault)
+    weft_add_model(fault_${name} ${expected}
+        ${${configuration}_model} "${${configuration}_switches} ${fault}")
+endfunction()
+
+set(large -DOPTIMIZE=-Og)
+weft_add_configuration(records engine "GATE=0 ATTEMPTS_0=2 ATTEMPTS_1=1" ${large})
+weft_add_configuration(own_versions engine "GATE=0 DATA_WORDS=1 ATTEMPTS_0=2 ATTEMPTS_1=2")
+weft_add_configuration(shared_stripe engine
+    "GATE=0 STRIPES=1 NESTING BUFFER_DEPTH=2 ATTEMPTS_0=1 ATTEMPTS_1=1")
+weft_add_configuration(modes engine "QUEUE=0 ATTEMPTS_0=1 ATTEMPTS_1=1" ${large})
+weft_add_configuration(modes_repeated engine
+    "QUEUE=0 DATA_WORDS=1 BUFFER_DEPTH=2 ATTEMPTS_0=2 ATTEMPTS_1=1" ${large})
+weft_add_configuration(gate engine "ACCESSES=0 QUEUE=0")
+weft_add_configuration(gate_fenced engine "ACCESSES=0 QUEUE=0 ASYMMETRIC=0")
+weft_add_configuration(gate_progress engine
+    "ACCESSES=0 BUFFER_DEPTH=0 OPTIMISTIC_ATTEMPTS=1 LIVENESS" ${large})
+weft_add_configuration(lock lock_alone "THREADS=3 BUFFER_DEPTH=2" ${large})
+weft_add_configuration(lock_progress lock_alone "LIVENESS")
+weft_add_configuration(queue_progress lock_alone "THREADS=3 BUFFER_DEPTH=0 LIVENESS" ${large})
+
+weft_add_fault(no_commit_fence         opacity    records)
+weft_add_fault(no_commit_validation    opacity    records)
+weft_add_fault(no_extension_validation opacity    records)
+weft_add_fault(record_before_value     opacity    own_versions)
+weft_add_fault(any_id_is_own           opacity    own_versions)
+weft_add_fault(lock_any_version        opacity    own_versions)
+weft_add_fault(no_rollback_fence       opacity    own_versions)
+weft_add_fault(rollback_keeps_version  opacity    own_versions)
+weft_add_fault(release_before_undo     opacity    own_versions)
+weft_add_fault(no_heavy_fence          exclusion  gate)
+weft_add_fault(no_announce_fence       exclusion  gate_fenced)
+weft_add_fault(no_drain                exclusion  modes)
+weft_add_fault(queue_while_announced   deadlock   gate_fenced)
+weft_add_fault(bell_read_late          deadlock   lock)
+weft_add_fault(no_starving_flag        starvation lock_progress)
+weft_add_fault(unbounded_attempts      starvation gate_progress)
+
+# A search that runs out of room does not pass for a whole one.
+weft_add_model(out_of_depth  cut_short lock_alone "" -DDEPTH=50)
+weft_add_model(out_of_memory cut_short lock_alone "THREADS=3" -DDEPTH=200000 -DMEGABYTES=32)

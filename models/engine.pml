@@ -1,0 +1,178 @@
+/* Threads that run arbitrary transactions: src/core/block.c and rollback.c. README.md lists the
+ * switches. */
+
+#ifndef GATE
+#define GATE 1
+#endif
+#ifndef ACCESSES
+#define ACCESSES 1
+#endif
+#ifndef DATA_WORDS
+#define DATA_WORDS 2
+#endif
+#ifndef ASYMMETRIC
+#define ASYMMETRIC GATE
+#endif
+#ifndef OPTIMISTIC_ATTEMPTS
+#define OPTIMISTIC_ATTEMPTS 2
+#endif
+
+#if ACCESSES
+#define WORDS DATA(2)
+#else
+#define WORDS CLOCK
+#endif
+
+#include "memory.pml"
+#include "ghost.pml"
+#include "turn_lock.pml"
+#include "gate.pml"
+#if ACCESSES
+#include "records.pml"
+#include "access.pml"
+#endif
+#include "progress.pml"
+
+inline block_enter()
+{
+#if ACCESSES
+    snapshot = 0;
+#endif
+#if GATE
+    gate_enter();
+#endif
+    alone = false;
+#if ACCESSES
+    snapshot_take()
+#endif
+}
+
+inline leave()
+{
+    ghost_leave(direct);
+#if GATE
+    gate_leave()
+#endif
+}
+
+inline undo_attempt()
+{
+#if ACCESSES
+    now = 0;
+    d_step { forget_reads(); ghost_forget() };
+#ifdef FAULT_RELEASE_BEFORE_UNDO
+    records_abort();
+#endif
+    undo_store(1);
+    undo_store(0);
+    records_abort();
+#endif
+    leave()
+}
+
+active [THREADS] proctype thread()
+{
+    /* As in thread_state. */
+    byte expected_gate, attempts;
+    bool direct, duty_unlock;
+#if ACCESSES
+    byte snapshot, old_value[2];
+    bool reads[2], locks[2], stored[2];
+    byte attempts_left = (self == 0 -> ATTEMPTS_0 : ATTEMPTS_1);
+#endif
+
+    /* The locals of the C functions. Each is zero while it is not in use. */
+    byte gate, ticket, other, seen, now, word, loaded;
+    bool alone, entered, done, cancelled;
+
+    atomic {
+        expected_gate = GATE_NEVER;
+#if ACCESSES
+        visible(CLOCK) = (visible(CLOCK) -> visible(CLOCK) : CLOCK_STEP); /* its first value */
+#endif
+#if !GATE
+        goto enter; /* where the gate would send a thread's first transaction */
+#endif
+
+begin: /* weft_block_open() */
+#if GATE
+        if
+        :: gate_try_enter()
+        :: alone = true /* WEFT_IRREVOCABLE */
+        fi;
+#else
+        entered = true;
+#endif
+enter:
+        if
+        :: !entered -> block_enter()
+        :: else
+        fi;
+        entered = false;
+        ghost_enter(direct);
+
+        do
+        :: preempt();
+            if
+#if ACCESSES
+            :: any_access()
+            :: stored[0] || stored[1] -> cancelled = true; goto restart /* weft_cancel() */
+#endif
+#ifdef NESTING
+            :: stored[0] -> undo_store(0) /* a nested block is cancelled, and its locks stay */
+            :: stored[1] -> undo_store(1)
+#endif
+            :: !direct -> goto restart /* weft_block_restart() */
+#if GATE
+            :: !direct -> alone = true; goto restart /* weft_block_restart_alone() */
+#endif
+            :: break
+            fi
+        od;
+
+        /* weft_block_end() */
+#if ACCESSES
+        if
+        :: direct -> ghost_commit(); forget_attempt()
+        :: else -> records_commit()
+        fi;
+#endif
+        leave();
+        goto finish;
+
+restart:
+        undo_attempt();
+        if
+        :: cancelled -> cancelled = false; goto finish
+        :: else
+        fi;
+#if GATE && !defined(FAULT_UNBOUNDED_ATTEMPTS)
+        attempts++;
+        alone = alone || attempts >= OPTIMISTIC_ATTEMPTS;
+#endif
+#if ACCESSES
+        attempts_left--;
+        if
+        :: attempts_left == 0 -> goto stop
+        :: else
+        fi;
+#endif
+        goto enter;
+
+finish:
+        attempts = 0;
+        note_progress();
+#if ACCESSES
+        attempts_left--;
+        if
+        :: attempts_left == 0 -> goto stop
+        :: else
+        fi;
+#endif
+        goto begin;
+#if ACCESSES
+stop:
+        snapshot = 0; expected_gate = 0; attempts = 0; direct = false; alone = false
+#endif
+    }
+}
