@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,6 +19,8 @@ static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SI
 
 static struct sigaction earlier_actions[CRASH_SIGNALS];
 static stack_t earlier_stack;
+static sigjmp_buf after_crash;
+static siginfo_t crash;
 
 static void release_signals(void)
 {
@@ -26,28 +29,25 @@ static void release_signals(void)
     sigaltstack(&earlier_stack, NULL);
 }
 
-/* These signals come from the running code itself. The handler leaves by a switch of fibers, which
- * restores no mask, so the signal is not blocked meanwhile. */
 static void on_crash(int number, siginfo_t *details, void *context)
 {
     (void)context;
     const sim_binding *binding = sim_current.binding;
     if (number == SIGSEGV && binding->mend_fault && binding->mend_fault(details->si_addr))
         return;
-    if (!sim_current.running)
-        release_signals(); /* it will happen again, for the earlier handler */
-    else if (number == SIGSEGV || number == SIGBUS)
-        sim_fail("crash: %s at %p", strsignal(number), details->si_addr);
-    else
-        sim_fail("crash: %s", strsignal(number));
+    if (sim_current.running) {
+        crash = *details;
+        siglongjmp(after_crash, 1);
+    }
+    release_signals();
+    raise(number); /* for the earlier handler */
 }
 
 static void catch_signals(void)
 {
     static char spare_stack[128 * 1024]; /* for when a fiber's has overflowed */
     sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, &earlier_stack);
-    const struct sigaction action = {.sa_sigaction = on_crash,
-                                     .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    const struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < CRASH_SIGNALS; i++)
         sigaction(crash_signals[i], &action, &earlier_actions[i]);
 }
@@ -89,6 +89,31 @@ static void report_failure(const sim_options *options, sim_result *result)
                 program_invocation_name);
 }
 
+static void record_crash(sim_result *result)
+{
+    result->failed = true;
+    result->steps += sim_current.steps;
+    int length =
+        snprintf(result->message, sizeof result->message, "crash: %s", strsignal(crash.si_signo));
+    if (crash.si_signo == SIGSEGV || crash.si_signo == SIGBUS)
+        snprintf(result->message + length, sizeof result->message - (size_t)length, " at %p",
+                 crash.si_addr);
+}
+
+static void run_executions(sim_function *program, void *arg, bool only_one)
+{
+    if (sigsetjmp(after_crash, 1)) {
+        record_crash(sim_current.result);
+        return;
+    }
+    sim_result *result = sim_current.result;
+    do {
+        result->executions++;
+        sim_execute(program, arg);
+        result->steps += sim_current.steps;
+    } while (!result->failed && !only_one && sim_current.chooser->next(sim_current.steps));
+}
+
 sim_result sim_explore_bound(const sim_options *options, const sim_binding *binding,
                              sim_function *program, void *arg)
 {
@@ -116,11 +141,7 @@ sim_result sim_explore_bound(const sim_options *options, const sim_binding *bind
         .tracing = seed && trace_is_wanted(),
     };
     catch_signals();
-    do {
-        sim_execute(program, arg);
-        result.executions++;
-        result.steps += sim_current.steps;
-    } while (!result.failed && !seed && chooser->next(sim_current.steps));
+    run_executions(program, arg, seed != NULL);
     release_signals();
     if (result.failed)
         report_failure(options, &result);
