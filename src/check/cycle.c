@@ -46,7 +46,7 @@ static uint32_t find_member(const graph *graph, uint32_t *path, uint32_t *tried)
             path[depth++] = next;
         } else if (tried[next] != finished) {
             /* The moments alone have no cycle, so the last transaction on the path is on this. */
-            while (path[depth - 1] >= graph->count)
+            while (depth > 1 && path[depth - 1] >= graph->count)
                 depth--;
             return path[depth - 1];
         }
