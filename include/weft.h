@@ -38,9 +38,11 @@ typedef enum weft_status {
 } weft_status;
 
 /* Flags for weft_options. */
-#define WEFT_READ_ONLY 0x1U   /* stores and frees nothing, nor do the blocks inside it */
+#define WEFT_READ_ONLY 0x1U   /* stores and frees nothing; no writer waits for it */
 #define WEFT_IRREVOCABLE 0x2U /* runs exactly once, with no other writer, so it may do I/O */
 #define WEFT_PRIVATIZE 0x4U   /* does the work of weft_quiesce() when it commits */
+#define WEFT_RESUMABLE 0x8U   /* after a conflict, goes on from a checkpoint instead of restarting \
+                               */
 
 /* All zero is the default, so initialise the whole struct. */
 typedef struct weft_options {
@@ -95,6 +97,15 @@ WEFT_API void weft_free(weft_tx *tx, void *memory);
 
 /* Undoes the innermost block and leaves it, with the status WEFT_CANCELLED. */
 WEFT_API WEFT_NORETURN void weft_cancel(weft_tx *tx);
+
+/* Undoes the transaction, sleeps until something that it read has changed, and runs it again. A
+ * block with a timeout that has passed ends with WEFT_TIMED_OUT instead. */
+WEFT_API WEFT_NORETURN void weft_retry(weft_tx *tx);
+
+/* Calls first(tx, first_arg). If that calls weft_retry(), undoes it and calls second(tx,
+ * second_arg). If that does too, a change to what either read ends the wait. */
+WEFT_API void weft_or_else(weft_tx *tx, weft_body *first, void *first_arg, weft_body *second,
+                           void *second_arg);
 
 /* Calls hook(arg) once, after the outermost block has committed. Commit hooks run in the order of
  * their registration, outside the transaction, and may run transactions of their own. */

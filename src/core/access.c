@@ -1,16 +1,13 @@
 /* Loads and stores: what the inline paths leave, bulk access, and the exported twins. */
 #include "block.h"
 #include "logs.h"
+#include "pace.h"
 #include "records.h"
 #include "sanitizers.h"
+#include "snapshot.h"
+#include "watches.h"
 
 #include <string.h>
-
-static size_t bytes_in_stripe(const void *address, size_t size)
-{
-    size_t room = STRIPE_BYTES - (uintptr_t)address % STRIPE_BYTES;
-    return size < room ? size : room;
-}
 
 static bool is_aligned(const void *address, size_t size)
 {
@@ -26,55 +23,69 @@ static size_t word_at(const void *address, size_t size)
     return word;
 }
 
-static void copy_out(char *destination, const char *shared, size_t size)
-{
-    for (size_t done = 0, step; done < size; done += step) {
-        step = word_at(shared + done, size - done);
-        uint64_t word = weft_word_get_(shared + done, step);
-        if (step == sizeof word)
-            memcpy(destination + done, &word, sizeof word);
-        else
-            memcpy(destination + done, &word, step);
-    }
-}
-
 void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
 {
-    thread_state *self = thread_of(tx);
     for (size_t done = 0, step; done < size; done += step) {
         const char *from = (const char *)shared + done;
-        step = bytes_in_stripe(from, size - done);
-        char unconfirmed[STRIPE_BYTES];
-        copy_out(unconfirmed, from, step);
-        while (!thread_is_direct(self) && !record_try_confirm(self, weft_record_of_(tx, from))) {
-            weft_record_resolve(self, weft_record_of_(tx, from));
-            copy_out(unconfirmed, from, step);
+        step = word_at(from, size - done);
+        if (step == sizeof(uint64_t)) {
+            uint64_t word = weft_word_load_(tx, from, sizeof word);
+            memcpy((char *)destination + done, &word, sizeof word);
+        } else {
+            uint64_t word = weft_word_load_(tx, from, step);
+            memcpy((char *)destination + done, &word, step);
         }
-        if (step == STRIPE_BYTES)
-            memcpy((char *)destination + done, unconfirmed, STRIPE_BYTES);
-        else
-            memcpy((char *)destination + done, unconfirmed, step);
     }
     if (race_detector_is_on())
         weft_race_detector_load(shared, size);
 }
 
-static NOINLINE uint64_t load_in_general(weft_tx *tx, const void *address, size_t size)
+static NOINLINE uint64_t load_misaligned(weft_tx *tx, const void *address, size_t size)
 {
     uint64_t value = 0;
     weft_read(tx, &value, address, size);
     return value;
 }
 
+static uint64_t load_current(thread_state *self, const void *address, size_t size)
+{
+    uint64_t *record = weft_record_of_(&self->tx, address);
+    for (;;) {
+        uint64_t value = weft_word_get_(address, size);
+        if (record_try_confirm(self, record))
+            return value;
+        weft_record_resolve(self, record);
+    }
+}
+
+static NOINLINE uint64_t load_aligned(weft_tx *tx, const void *address, size_t size)
+{
+    thread_state *self = thread_in_block(tx);
+    if (self->began_direct)
+        weft_block_restart(self); /* a reader that has been evicted */
+    if (self->pace.stride && tx->read_next == tx->read_limit)
+        weft_pace_look(self);
+    if (tx->read_next == self->read_end)
+        weft_read_log_make_room(self);
+    uint64_t value = self->duties & DUTY_SNAPSHOT ? weft_snapshot_load(self, address, size)
+                                                  : load_current(self, address, size);
+    if (self->needs & NEED_WATCHES)
+        weft_watches_add(self, address, size);
+    read_log_set_limit(self);
+    return value;
+}
+
 /* The common reason to be here is a version of our own, which needs no loop and no call. */
 uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size)
 {
-    if (likely(is_aligned(address, size))) {
+    if (unlikely(!is_aligned(address, size)))
+        return load_misaligned(tx, address, size);
+    if (likely(tx->read_next != tx->read_limit)) {
         uint64_t value = size == 8 ? weft_word_get_(address, 8) : weft_word_get_(address, size);
         if (likely(record_try_confirm(thread_of(tx), weft_record_of_(tx, address))))
             return value;
     }
-    return load_in_general(tx, address, size);
+    return load_aligned(tx, address, size);
 }
 
 static bool undo_log_is_full(const thread_state *self)
@@ -129,8 +140,7 @@ void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size)
     prefetch_for_store(address); /* overlaps its miss with the record's */
     if (unlikely(!is_aligned(address, size)))
         store_misaligned(tx, address, value, size);
-    else if (unlikely(!self->block || self->in_abort_hook || self->block->flags & WEFT_READ_ONLY ||
-                      undo_log_is_full(self) || thread_is_direct(self) ||
+    else if (unlikely(tx->undo_limit != UNDO_LIMIT_OPTIMISTIC || undo_log_is_full(self) ||
                       !record_try_lock(self, weft_record_of_(tx, address))))
         store_aligned(tx, address, value, size);
     else if (likely(size == 8))

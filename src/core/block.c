@@ -6,26 +6,60 @@
 #include "gate.h"
 #include "lifetime.h"
 #include "logs.h"
+#include "pace.h"
 #include "policy.h"
 #include "reclaim.h"
 #include "records.h"
 #include "sanitizers.h"
+#include "snapshot.h"
+#include "watches.h"
 
-#define KNOWN_FLAGS \
-    ((uint64_t)(WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE) | WEFT_CALL_DEPTH_NOTED_)
+#define KNOWN_FLAGS                                                                      \
+    (WEFT_READ_ONLY | WEFT_IRREVOCABLE | WEFT_PRIVATIZE | WEFT_RESUMABLE | WEFT_TIMED_ | \
+     WEFT_CALL_DEPTH_NOTED_ | BLOCK_FIRST_BRANCH)
 
-NOINLINE weft_tx *weft_block_enter(thread_state *self, bool alone)
+_Static_assert(sizeof(((weft_block *)0)->marks) == MARK_COUNT * sizeof(size_t),
+               "a mark for each log");
+
+NOINLINE weft_tx *weft_block_enter(thread_state *self)
 {
-    weft_gate_enter(self, alone);
-    if (alone)
-        weft_records_rewind_if_due(self);
+    weft_gate_enter(self);
     if (race_detector_is_on()) {
         weft_race_detector_acquire();
         self->duties |= DUTY_RACE_DETECTOR;
     }
-    snapshot_take(self);
+    if (self->needs & NEED_SNAPSHOT)
+        weft_snapshot_begin(self);
+    else if (self->needs & NEED_ALONE && self->began_direct)
+        weft_records_rewind_if_due(self);
+    else if (self->needs & NEED_ALONE)
+        self->tx.snapshot = clock_advance(); /* so that it finds every record current */
+    else if (!self->began_direct)
+        snapshot_take(self);
+    weft_gate_end_favour(self);
+
+    if (self->block->flags & WEFT_RESUMABLE)
+        weft_pace_begin(self);
+    read_log_set_limit(self);
     undo_log_set_limit(self, self->block->flags);
     return &self->tx;
+}
+
+void weft_block_end_attempt(thread_state *self, bool committed)
+{
+    if (unlikely(self->duties & DUTY_SNAPSHOT))
+        weft_snapshot_end(self);
+    gate_leave(self);
+    if (unlikely(self->duties & DUTY_CHECKPOINTS)) {
+        weft_pace_end(self, committed);
+        read_log_set_limit(self);
+    }
+}
+
+/* Whether no conflict can end the running attempt, and no other writer can run beside it. */
+static bool runs_alone(const thread_state *self)
+{
+    return self->needs & NEED_ALONE || (self->began_direct && !gate_is_reader(self));
 }
 
 static inline void push_block(thread_state *self, weft_block *block, weft_block *outer)
@@ -38,7 +72,7 @@ static inline void push_block(thread_state *self, weft_block *block, weft_block 
 static weft_tx *open_nested(thread_state *self, weft_block *block)
 {
     if (block->flags & WEFT_IRREVOCABLE) {
-        if (!thread_is_direct(self))
+        if (!runs_alone(self))
             weft_block_restart_alone(self);
         /* To undo any of the open blocks would now undo this one. */
         for (weft_block *open = self->block; open && !(open->flags & WEFT_IRREVOCABLE);
@@ -46,8 +80,7 @@ static weft_tx *open_nested(thread_state *self, weft_block *block)
             open->flags |= WEFT_IRREVOCABLE;
     }
     block->flags |= self->block->flags & WEFT_READ_ONLY;
-    block->marks[MARK_UNDO] = undo_log_length(self);
-    block->marks[MARK_ACTIONS] = self->action_count;
+    logs_mark(self, block->marks);
     push_block(self, block, self->block);
     undo_log_set_limit(self, block->flags);
     return &self->tx;
@@ -81,19 +114,23 @@ static NOINLINE weft_tx *open_in_general(weft_block *block)
     if (self->block)
         return open_nested(self, block);
     push_block(self, block, NULL);
-    return weft_block_enter(self, block->flags & WEFT_IRREVOCABLE);
+    if (block->flags & WEFT_IRREVOCABLE) {
+        self->needs = NEED_ALONE;
+        self->duties |= DUTY_RESET;
+    }
+    return weft_block_enter(self);
 }
 
 weft_tx *weft_block_open(weft_block *block)
 {
     thread_state *self = weft_self;
     const uint64_t flags = block->flags;
-    if (unlikely(!self || self->block || flags > WEFT_READ_ONLY))
+    if (unlikely(!self || self->block || flags & self->slow_flags))
         return open_in_general(block);
     push_block(self, block, NULL);
     undo_log_set_limit(self, flags);
-    if (unlikely(!gate_try_enter(self)))
-        return weft_block_enter(self, false);
+    if (unlikely(!gate_try_enter(self, flags & ACTIVITY_READER)))
+        return weft_block_enter(self);
     return &self->tx;
 }
 
@@ -109,13 +146,24 @@ static inline void count_finished(thread_state *self)
         tick(self);
 }
 
+static void forget_transaction(thread_state *self)
+{
+    self->needs = 0;
+    self->attempts = self->resumptions = 0;
+    self->watch_count = 0;
+    self->wait.wakings = 0;
+    self->wait.timed_since_ns = self->wait.deadline_ns = self->wait.favoured_ns = 0;
+}
+
 void weft_block_finish(thread_state *self)
 {
     const uint32_t duties = self->duties;
     const bool was_alone = thread_is_direct(self);
     self->duties = 0;
-    self->attempts = 0;
-
+    if (duties & DUTY_RESET)
+        forget_transaction(self);
+    if (duties & DUTY_WAKE)
+        weft_watches_wake(self);
     if (duties & DUTY_RACE_DETECTOR)
         weft_race_detector_acquire();
     const bool privatize = duties & DUTY_PRIVATIZE && !was_alone;
@@ -132,7 +180,7 @@ static NOINLINE void leave_with_duties(thread_state *self)
 {
     if (self->duties & DUTY_RACE_DETECTOR)
         weft_race_detector_release();
-    gate_leave(self);
+    weft_block_end_attempt(self, true);
     weft_block_finish(self);
 }
 
@@ -142,12 +190,19 @@ static inline void report_commit(const weft_block *block)
         *block->status = WEFT_OK;
 }
 
+static inline bool has_stored(const thread_state *self)
+{
+    return self->tx.undo_next != self->undo.entries;
+}
+
+static inline void keep_stores(thread_state *self)
+{
+    self->tx.undo_next = self->undo.entries;
+    count_up(&self->counts.updates, 1);
+}
+
 static inline void close_outermost(thread_state *self, const weft_block *block)
 {
-    if (self->tx.undo_next != self->undo.entries) {
-        self->tx.undo_next = self->undo.entries;
-        count_up(&self->counts.updates, 1);
-    }
     self->block = NULL;
     self->tx.undo_limit = NULL; /* so that a store through a stale tx is caught */
     report_commit(block);
@@ -159,11 +214,20 @@ static inline void close_outermost(thread_state *self, const weft_block *block)
     }
 }
 
-static NOINLINE void commit_optimistic(thread_state *self, const weft_block *block)
+static NOINLINE void commit_optimistic(const weft_block *block, thread_state *self)
 {
     if (unlikely(self->duties & DUTY_RACE_DETECTOR))
         weft_race_detector_release();
     weft_records_commit(self);
+    if (has_stored(self))
+        keep_stores(self);
+    close_outermost(self, block);
+}
+
+static NOINLINE void commit_direct_and_signal(const weft_block *block, thread_state *self)
+{
+    weft_watches_signal(self);
+    keep_stores(self);
     close_outermost(self, block);
 }
 
@@ -181,10 +245,16 @@ static NOINLINE void commit_nested(const weft_block *block)
 void weft_block_end(weft_block *block)
 {
     thread_state *self = thread_of(block->outermost_of);
-    if (unlikely(!self))
+    if (unlikely(!self)) {
         commit_nested(block);
-    else if (likely(thread_is_direct(self)))
+    } else if (unlikely(!thread_is_direct(self))) {
+        commit_optimistic(block, self);
+    } else if (!has_stored(self)) {
         close_outermost(self, block);
-    else
-        commit_optimistic(self, block);
+    } else if (threads_are_waiting()) {
+        commit_direct_and_signal(block, self);
+    } else {
+        keep_stores(self);
+        close_outermost(self, block);
+    }
 }

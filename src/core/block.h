@@ -4,11 +4,32 @@
 
 #include "thread.h"
 
+/* In weft_block.flags: the block that weft_or_else() puts around its first branch. */
+#define BLOCK_FIRST_BRANCH (UINT64_C(1) << 62)
+
 /* After a conflict: undoes the transaction and runs it again. */
 _Noreturn void weft_block_restart(thread_state *self);
 
-/* The same, but the next attempt runs alone and so is the last. */
+/* The same, in a way that cannot conflict again. */
+_Noreturn void weft_block_restart_to_succeed(thread_state *self);
+
+/* The same, alone even if the transaction is read-only. */
 _Noreturn void weft_block_restart_alone(thread_state *self);
+
+/* Goes back to the last nested block or checkpoint before this entry of the read log, or restarts.
+ */
+_Noreturn void weft_block_resume_before(thread_state *self, size_t invalid_read);
+
+/* The two halves of a restart. Between them only the outermost block is open, and the thread is in
+ * nobody's way. */
+void weft_block_undo_attempt(thread_state *self);
+_Noreturn void weft_block_run_again(thread_state *self);
+
+/* Between those: what the next attempt needs so that it cannot conflict. */
+uint32_t weft_block_need_to_succeed(const thread_state *self);
+
+/* Undoes and leaves `block` and all inside it. */
+_Noreturn void weft_block_leave(thread_state *self, weft_block *block, weft_status status);
 
 /* Undoes and leaves blocks up to the nearest that can report `status`. If none can, prints `cause`
  * and aborts the process. */
@@ -18,7 +39,10 @@ _Noreturn void weft_block_fail(thread_state *self, weft_status status, const cha
 void weft_block_discard(thread_state *self);
 
 /* Starts an attempt at the outermost block, waiting at the gate if need be. */
-weft_tx *weft_block_enter(thread_state *self, bool alone);
+weft_tx *weft_block_enter(thread_state *self);
+
+/* Leaves the gate, and gives up what belongs to one attempt. */
+void weft_block_end_attempt(thread_state *self, bool committed);
 
 /* Does what is left when a transaction is over and the gate has been left. */
 void weft_block_finish(thread_state *self);

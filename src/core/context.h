@@ -3,6 +3,7 @@
 #ifndef WEFT_CORE_CONTEXT_H
 #define WEFT_CORE_CONTEXT_H
 
+#include <stdbool.h>
 #include <unwind.h>
 #include <weft.h>
 
@@ -18,5 +19,22 @@ _Unwind_Reason_Code weft_body_unwinding(int version, _Unwind_Action actions);
 
 /* Makes the call that saved `context` return `result`. */
 _Noreturn void weft_context_jump(const uintptr_t *context, weft_tx *result);
+
+/* Fills in a context and returns null; later, something else. */
+__attribute__((returns_twice)) void *weft_context_save(uintptr_t *context);
+
+/* Copies `size` bytes, a multiple of 16, to the top of the context's stack, which may be where the
+ * caller stands. Then makes weft_context_save() return again. */
+_Noreturn void weft_context_restore(const uintptr_t *context, const void *stack, size_t size);
+
+static inline bool context_has_shadow_stack(const uintptr_t *context)
+{
+#if defined(__x86_64__) && defined(__CET__) && (__CET__ & 2)
+    return context[WEFT_CONTEXT_WORDS_ - 1] != 0;
+#else
+    (void)context;
+    return false; /* a library built without support keeps the process from having one */
+#endif
+}
 
 #endif

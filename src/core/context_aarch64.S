@@ -1,12 +1,8 @@
 /* See context.h. A context is sp, x19 to x30, and d8 to d15. */
 #ifdef __aarch64__
-    .text
-    .p2align 4
-    .globl weft_block_begin
-    .type weft_block_begin, %function
-weft_block_begin:
-    .cfi_startproc
-    hint #34 /* bti c */
+
+/* Into the context at x0. */
+.macro save_context
     mov x9, sp
     str x9, [x0]
     stp x19, x20, [x0, #8]
@@ -19,9 +15,47 @@ weft_block_begin:
     stp d10, d11, [x0, #120]
     stp d12, d13, [x0, #136]
     stp d14, d15, [x0, #152]
+.endm
+
+    .text
+    .p2align 4
+    .globl weft_block_begin
+    .type weft_block_begin, %function
+weft_block_begin:
+    .cfi_startproc
+    hint #34 /* bti c */
+    save_context
     b weft_block_open
     .cfi_endproc
     .size weft_block_begin, . - weft_block_begin
+
+    .globl weft_context_save
+    .hidden weft_context_save
+    .type weft_context_save, %function
+weft_context_save:
+    .cfi_startproc
+    save_context
+    mov x0, #0
+    ret
+    .cfi_endproc
+    .size weft_context_save, . - weft_context_save
+
+    .globl weft_context_restore
+    .hidden weft_context_restore
+    .type weft_context_restore, %function
+weft_context_restore:
+    .cfi_startproc
+    .cfi_undefined x30
+    ldr x9, [x0]
+    mov sp, x9 /* first, so that a signal handler cannot run over what is copied */
+1:  ldp x10, x11, [x1], #16
+    stp x10, x11, [x9], #16
+    subs x2, x2, #16
+    b.hi 1b
+    mov x1, x0
+    b weft_context_jump
+    .cfi_endproc
+    .size weft_context_restore, . - weft_context_restore
 
     .p2align 4
     .globl weft_context_jump

@@ -6,13 +6,8 @@
 #define SHADOW_STACK
 #endif
 
-    .text
-    .p2align 4
-    .globl weft_block_begin
-    .type weft_block_begin, @function
-weft_block_begin:
-    .cfi_startproc
-    _CET_ENDBR
+/* Into the context at rdi. */
+.macro save_context
     leaq 8(%rsp), %rax
     movq (%rsp), %r8
     movq %rax, 0(%rdi)
@@ -28,9 +23,47 @@ weft_block_begin:
     rdsspq %rax /* leaves 0 where there is no shadow stack */
     movq %rax, 64(%rdi)
 #endif
+.endm
+
+    .text
+    .p2align 4
+    .globl weft_block_begin
+    .type weft_block_begin, @function
+weft_block_begin:
+    .cfi_startproc
+    _CET_ENDBR
+    save_context
     jmp weft_block_open
     .cfi_endproc
     .size weft_block_begin, . - weft_block_begin
+
+    .globl weft_context_save
+    .hidden weft_context_save
+    .type weft_context_save, @function
+weft_context_save:
+    .cfi_startproc
+    save_context
+    xorl %eax, %eax
+    ret
+    .cfi_endproc
+    .size weft_context_save, . - weft_context_save
+
+    .globl weft_context_restore
+    .hidden weft_context_restore
+    .type weft_context_restore, @function
+weft_context_restore:
+    .cfi_startproc
+    .cfi_undefined rip
+    movq %rdi, %r8
+    movq 0(%r8), %rsp /* first, so that a signal handler cannot run over what is copied */
+    movq %rsp, %rdi
+    movq %rdx, %rcx
+    rep movsb
+    movq %r8, %rdi
+    movq %r8, %rsi
+    jmp weft_context_jump
+    .cfi_endproc
+    .size weft_context_restore, . - weft_context_restore
 
     .p2align 4
     .globl weft_context_jump

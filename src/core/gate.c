@@ -14,17 +14,30 @@
  * more than a second core gives. The owner runs transactions with no atomic instruction until
  * another thread, holding the lock, takes the gate from it.
  *
- * Nobody waits for the lock while announced, and its holder waits only for announced threads, whose
- * own waits are bounded. So there is no deadlock. */
+ * Readers are waited for only briefly. One that is direct is then evicted: its next load finds
+ * tx.direct null, and restarts it. While any may be left, nothing runs directly. The gate is then
+ * either parallel or guarded, under which the holder of the lock runs alone but uses the records.
+ *
+ * Nobody waits for the lock or for a favoured thread while announced, and the lock's holder waits
+ * only for announced threads, whose own waits are bounded. So there is no deadlock. */
 #include "gate.h"
 
 #include "logs.h"
 
-gate_state weft_gate = {.epoch = 1};
+gate_state weft_gate = {.epoch = EPOCH_STEP};
 
-static uint32_t gate_for(const thread_state *self, mode wanted)
+static uint32_t get_gate(void)
 {
-    return wanted == MODE_SOLO ? MODE_SOLO | self->id << GATE_OWNER_SHIFT : wanted;
+    return (uint32_t)load_relaxed(&weft_gate.value);
+}
+
+/* The caller holds the turn lock, but a favour may come or go meanwhile. */
+static void set_gate(uint32_t gate)
+{
+    uint64_t old;
+    do
+        old = load_relaxed(&weft_gate.value);
+    while (!compare_and_swap(&weft_gate.value, old, old - (uint32_t)old + gate));
 }
 
 static thread_state *owner_of(uint32_t solo_gate)
@@ -34,7 +47,8 @@ static thread_state *owner_of(uint32_t solo_gate)
 
 static mode wanted_mode(void)
 {
-    return (mode)load_relaxed(&weft_gate.wanted_mode);
+    return load_relaxed(&weft_gate.readers_linger) ? MODE_PARALLEL
+                                                   : (mode)load_relaxed(&weft_gate.wanted_mode);
 }
 
 void weft_gate_reveal_activity(void)
@@ -44,43 +58,64 @@ void weft_gate_reveal_activity(void)
         weft_os_fence_all();
 }
 
-static void announce(thread_state *self)
+/* Returns false if it leaves a reader running. */
+static bool wait_out(const thread_state *thread)
 {
-    gate_announce(self);
-    if (!weft_gate.asymmetric)
-        fence_full();
-}
-
-static void wait_until_idle(const thread_state *thread)
-{
-    for (unsigned step = 0; load_acquire(&thread->activity) != 0; step++)
+    for (unsigned step = 0;; step++) {
+        uint64_t activity = load_acquire(&thread->activity);
+        if (activity == 0)
+            return true;
+        if (activity & ACTIVITY_READER &&
+            (step >= READER_GRACE_STEPS || load_relaxed(&weft_gate.readers_linger))) {
+            store_relaxed(&weft_gate.readers_linger, 1);
+            return false;
+        }
         backoff(step);
+    }
 }
 
-/* The caller holds the turn lock. */
-static void close_and_drain(const thread_state *self)
+/* The fence stands between a direct load's value and its look at tx.direct: a reader that sees any
+ * store made after this also sees that it has been evicted. */
+static void evict(thread_state *reader)
 {
-    uint32_t gate = load_relaxed(&weft_gate.value);
+    store_relaxed(&reader->tx.direct, NULL);
+    weft_gate_reveal_activity();
+}
+
+/* Leaves the gate guarded and returns false if readers remain. The caller holds the turn lock. */
+static bool close_and_drain(const thread_state *self)
+{
+    const uint32_t gate = get_gate();
     if (gate == MODE_TURNS)
-        return;
-    store_relaxed(&weft_gate.value, MODE_TURNS);
-    if (gate == MODE_PARALLEL) {
-        weft_gate_reveal_activity();
+        return true;
+    set_gate(GATE_GUARDED);
+
+    bool empty = true;
+    if (gate_mode(gate) != MODE_SOLO) {
+        if (gate == MODE_PARALLEL)
+            weft_gate_reveal_activity();
         for (uint32_t id = thread_count(); id > 0; id--)
-            wait_until_idle(weft_threads.by_id[id]);
+            empty &= wait_out(weft_threads.by_id[id]);
     } else if (owner_of(gate) != self) {
         weft_gate_reveal_activity();
-        wait_until_idle(owner_of(gate));
+        empty = wait_out(owner_of(gate));
+        if (!empty)
+            evict(owner_of(gate));
     }
+    if (empty)
+        set_gate(MODE_TURNS);
+    return empty;
 }
 
-/* The caller holds the turn lock. */
-static void open_for(const thread_state *self, uint32_t gate)
+/* Opens the gate as asked, or as lingering readers allow. The caller holds the turn lock. */
+static uint32_t open_for(const thread_state *self, uint32_t gate)
 {
-    if (load_relaxed(&weft_gate.value) != gate) {
-        close_and_drain(self);
-        store_release(&weft_gate.value, gate);
-    }
+    if (get_gate() == gate)
+        return gate;
+    if (!close_and_drain(self))
+        gate = self->needs & NEED_ALONE ? GATE_GUARDED : MODE_PARALLEL;
+    set_gate(gate);
+    return gate;
 }
 
 /* Long turns are what makes solo mode fast, so a busy owner is left alone for a while. The while
@@ -107,17 +142,30 @@ static void let_owner_work(thread_state *self, const thread_state *owner)
     }
 }
 
+static void announce(thread_state *self)
+{
+    gate_announce(self, self->needs & NEED_ALONE ? 0 : self->block->flags & ACTIVITY_READER);
+    if (!weft_gate.asymmetric)
+        fence_full();
+}
+
+/* Without membarrier() a reader cannot be evicted, and so is never direct. */
 static void set_up(thread_state *self, uint32_t gate)
 {
-    self->expected_gate = weft_gate.asymmetric && gate != MODE_TURNS ? gate : GATE_NEVER;
-    store_relaxed(&self->tx.direct, gate == MODE_PARALLEL ? NULL : &self->tx);
+    const bool open = gate == MODE_PARALLEL || gate_mode(gate) == MODE_SOLO;
+    self->began_direct = gate != MODE_PARALLEL && gate != GATE_GUARDED &&
+                         !(self->needs & NEED_RECORDS) &&
+                         (weft_gate.asymmetric || !gate_is_reader(self));
+    self->expected_gate =
+        open && weft_gate.asymmetric && !(self->needs & NEED_RECORDS) ? gate : GATE_NEVER;
+    store_relaxed(&self->tx.direct, self->began_direct ? &self->tx : NULL);
     undo_log_set_direct_limit(self);
 }
 
 static bool enter_without_lock(thread_state *self, uint32_t gate)
 {
     announce(self);
-    if (load_acquire(&weft_gate.value) != gate) {
+    if ((uint32_t)load_acquire(&weft_gate.value) != gate) {
         gate_withdraw(self);
         return false;
     }
@@ -126,46 +174,97 @@ static bool enter_without_lock(thread_state *self, uint32_t gate)
 }
 
 /* The gate that the caller should run under. */
-static uint32_t choose_gate(const thread_state *self, bool alone)
+static uint32_t choose_gate(const thread_state *self)
 {
     mode wanted = wanted_mode();
-    return gate_for(self, alone && wanted == MODE_PARALLEL ? MODE_TURNS : wanted);
+    if (wanted == MODE_SOLO)
+        return MODE_SOLO | self->id << GATE_OWNER_SHIFT;
+    return self->needs & NEED_ALONE ? MODE_TURNS : wanted;
 }
 
-static void queue_for_lock(thread_state *self, bool alone)
+static void acquire_lock(void)
+{
+    uint32_t reader = weft_turn_lock_acquire();
+    if (reader) {
+        store_relaxed(&weft_gate.readers_linger, 1);
+        set_gate(GATE_GUARDED);
+        evict(weft_threads.by_id[reader]);
+    }
+}
+
+static void queue_for_lock(thread_state *self)
 {
     store_relaxed(&self->queueing, 1);
-    weft_turn_lock_acquire();
-    uint32_t gate = load_relaxed(&weft_gate.value);
-    if (gate_mode(gate) == MODE_SOLO && owner_of(gate) != self && !alone)
+    acquire_lock();
+    uint32_t gate = get_gate();
+    if (gate_mode(gate) == MODE_SOLO && owner_of(gate) != self && !(self->needs & NEED_ALONE))
         let_owner_work(self, owner_of(gate));
     store_relaxed(&self->queueing, 0);
     self->turn_began = load_relaxed(&self->counts.finished);
     thread_tick_soon(self); /* transactions may have become far longer than the policy believes */
 }
 
-void weft_gate_enter(thread_state *self, bool alone)
+static bool favours_another(const thread_state *self)
+{
+    uint64_t favoured = load_relaxed(&weft_gate.value) >> GATE_FAVOUR_SHIFT;
+    return unlikely(favoured != 0) && favoured != self->id;
+}
+
+static void defer_to_favoured(const thread_state *self)
+{
+    for (unsigned step = 0; favours_another(self); step++)
+        backoff(step);
+}
+
+void weft_gate_enter(thread_state *self)
 {
     gate_withdraw(self);
-    uint32_t gate = choose_gate(self, alone);
+    defer_to_favoured(self);
+    uint32_t gate = choose_gate(self);
     if (gate != MODE_TURNS && enter_without_lock(self, gate))
         return;
 
     if (gate_mode(gate) == MODE_SOLO || !weft_turn_lock_barge())
-        queue_for_lock(self, alone);
-    gate = choose_gate(self, alone);
-    open_for(self, gate);
+        queue_for_lock(self);
+    if (favours_another(self)) {
+        /* Only once, or a stream of favours could starve us. */
+        weft_turn_lock_release();
+        defer_to_favoured(self);
+        queue_for_lock(self);
+    }
+    gate = open_for(self, choose_gate(self));
     announce(self);
     set_up(self, gate);
-    if (gate == MODE_TURNS)
-        self->duties |= DUTY_UNLOCK;
-    else
+
+    if (gate != MODE_TURNS && gate != GATE_GUARDED) {
         weft_turn_lock_release();
+    } else if (gate_is_reader(self)) {
+        weft_turn_lock_lend(self->id);
+        self->duties |= DUTY_UNLEND;
+    } else {
+        self->duties |= DUTY_UNLOCK;
+    }
+}
+
+void weft_gate_favour(const thread_state *thread)
+{
+    uint64_t old;
+    do
+        old = load_relaxed(&weft_gate.value);
+    while (old >> GATE_FAVOUR_SHIFT == 0 &&
+           !compare_and_swap(&weft_gate.value, old,
+                             old + ((uint64_t)thread->id << GATE_FAVOUR_SHIFT)));
+}
+
+void weft_gate_end_favour(const thread_state *self)
+{
+    if (gate_favours(self))
+        add_and_fetch(&weft_gate.value, -((uint64_t)self->id << GATE_FAVOUR_SHIFT));
 }
 
 void weft_gate_close(const thread_state *self)
 {
-    weft_turn_lock_acquire();
+    acquire_lock();
     close_and_drain(self);
 }
 
@@ -173,4 +272,5 @@ void weft_gate_reset_closed(void)
 {
     weft_turn_lock_reset_held();
     store_relaxed(&weft_gate.value, MODE_TURNS);
+    store_relaxed(&weft_gate.readers_linger, 0);
 }

@@ -12,25 +12,32 @@ typedef enum mode {
     MODE_COUNT
 } mode;
 
-/* A value of the gate is a mode, with a thread's id above it in solo mode. */
+/* The low half of the gate is a mode, with a thread's id above it in solo mode. The high half is
+ * the id of a favoured thread, for which all others wait, or 0. */
+#define GATE_GUARDED MODE_COUNT /* as turns mode, but readers may still be running */
 #define GATE_OWNER_SHIFT 8
-#define GATE_NEVER UINT32_MAX
+#define GATE_FAVOUR_SHIFT 32
+#define GATE_NEVER UINT64_MAX
+
+/* A reader is a read-only transaction that need not run alone. It adds this to its activity. */
+#define ACTIVITY_READER WEFT_READ_ONLY
+#define EPOCH_STEP 2
 
 /* Read by every transaction and seldom written. */
 typedef struct gate_state {
-    OWN_LINE uint32_t value; /* changes only under the turn lock */
-    uint32_t wanted_mode;    /* the policy's choice, which the next holder of the lock applies */
+    OWN_LINE uint64_t value; /* the low half changes only under the turn lock */
     uint64_t epoch;          /* never 0 */
+    uint32_t wanted_mode;    /* the policy's choice, which the next holder of the lock applies */
+    uint32_t readers_linger; /* a reader outlasted a drain, so want parallel mode for now */
     bool asymmetric;         /* weft_os_fence_all() works, so announcing needs no fence */
 } gate_state;
 
 extern INTERNAL gate_state weft_gate;
 
-/* Waits until the thread may run a transaction, and sets it up for that. With `alone`, the
- * transaction will be direct, so that it cannot conflict. */
-void weft_gate_enter(thread_state *self, bool alone);
+/* Waits until the thread may run a transaction that has self->needs, and sets it up for that. */
+void weft_gate_enter(thread_state *self);
 
-/* Takes the turn lock and waits until no transaction is running. `self` may be null. */
+/* Takes the turn lock and waits until only readers are running. `self` may be null. */
 void weft_gate_close(const thread_state *self);
 
 /* In a child of fork(): as after weft_gate_close(). */
@@ -40,30 +47,45 @@ void weft_gate_reset_closed(void);
  * thread's activity. */
 void weft_gate_reveal_activity(void);
 
-static inline mode gate_mode(uint32_t value)
+/* Keeps other threads from beginning transactions until this one has. Does nothing if a thread is
+ * favoured already. */
+void weft_gate_favour(const thread_state *thread);
+void weft_gate_end_favour(const thread_state *self);
+
+static inline mode gate_mode(uint64_t value)
 {
     return (mode)(value & ((1U << GATE_OWNER_SHIFT) - 1));
 }
 
-static inline void gate_announce(thread_state *self)
+static inline bool gate_favours(const thread_state *self)
+{
+    return load_relaxed(&weft_gate.value) >> GATE_FAVOUR_SHIFT == self->id;
+}
+
+static inline void gate_announce(thread_state *self, uint64_t reader)
 {
     /* The load pairs with the addition in epoch_advance(): a transaction that shows the new epoch
      * sees what was unlinked before it. The store releases the thread's previous transaction. */
-    store_release(&self->activity, load_acquire(&weft_gate.epoch));
+    store_release(&self->activity, load_acquire(&weft_gate.epoch) + reader);
     /* Pairs with the fence in weft_gate_reveal_activity(), which makes this a full one. */
     fence_compiler();
 }
 
 /* The whole of entering while the gate stays as it was. On failure, call weft_gate_enter(). */
-static inline bool gate_try_enter(thread_state *self)
+static inline bool gate_try_enter(thread_state *self, uint64_t reader)
 {
-    gate_announce(self);
-    /* Pairs with the release in open_for(), after which all earlier transactions are visible. */
+    gate_announce(self, reader);
+    /* Pairs with the swap in set_gate(), after which all earlier transactions are visible. */
     return load_acquire(&weft_gate.value) == self->expected_gate;
 }
 
-/* Pairs with the loads in wait_until_idle() and reclaim.c, whose callers go on to change or free
- * what this transaction used. */
+static inline bool gate_is_reader(const thread_state *thread)
+{
+    return load_relaxed(&thread->activity) & ACTIVITY_READER;
+}
+
+/* Pairs with the loads in wait_out() and reclaim.c, whose callers go on to change or free what this
+ * transaction used. */
 static inline void gate_withdraw(thread_state *self)
 {
     store_release(&self->activity, 0);
@@ -72,10 +94,11 @@ static inline void gate_withdraw(thread_state *self)
 static inline void gate_leave(thread_state *self)
 {
     gate_withdraw(self);
-    if (self->duties & DUTY_UNLOCK) {
-        self->duties &= ~(uint32_t)DUTY_UNLOCK;
+    if (self->duties & DUTY_UNLOCK)
         weft_turn_lock_release();
-    }
+    else if (self->duties & DUTY_UNLEND)
+        weft_turn_lock_release_if_unclaimed(self->id);
+    self->duties &= ~(uint32_t)(DUTY_UNLOCK | DUTY_UNLEND);
 }
 
 #endif

@@ -8,6 +8,8 @@
 #include "reclaim.h"
 #include "records.h"
 #include "sanitizers.h"
+#include "snapshot.h"
+#include "watches.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -64,6 +66,8 @@ static void after_fork_in_child(void)
     weft_thread_forget_others(weft_self);
     weft_gate_reset_closed();
     weft_policy_reset();
+    weft_snapshot_forget_all();
+    weft_watches_forget_all();
     if (is_in_block())
         weft_self->duties |= DUTY_UNLOCK;
     after_fork();

@@ -3,6 +3,7 @@
 
 #include "actions.h"
 #include "block.h"
+#include "watches.h"
 
 #include <stdlib.h>
 
@@ -47,10 +48,11 @@ static bool trim(log_buffer *log, size_t entry_size, size_t kept_bytes)
 void weft_logs_trim(thread_state *self, size_t kept_bytes)
 {
     if (trim(&self->reads, sizeof(uint64_t *), kept_bytes))
-        self->tx.read_next = self->tx.read_limit = NULL;
+        self->tx.read_next = self->tx.read_limit = self->read_end = NULL;
     if (trim(&self->undo, sizeof(weft_undo_entry), kept_bytes))
         self->tx.undo_next = self->tx.undo_end = self->undo_limits[0] = NULL;
     trim(&self->locks, sizeof(uint64_t *), kept_bytes);
+    trim(&self->watches, sizeof(watch), kept_bytes);
     if (self->action_count == 0)
         trim(&self->actions, sizeof(action), kept_bytes);
 }
@@ -78,7 +80,9 @@ static size_t drop_repeated_reads(thread_state *self, size_t length)
 void weft_read_log_make_room(thread_state *self)
 {
     size_t length = read_log_length(self);
-    if (length >= LOG_COMPACT_ENTRIES) {
+    if (self->duties & DUTY_SNAPSHOT && length * sizeof(uint64_t *) >= LOG_KEPT_BYTES) {
+        length = 0; /* a snapshot is never validated; only the inline path logs its reads */
+    } else if (length >= LOG_COMPACT_ENTRIES) {
         length = drop_repeated_reads(self, length);
         self->tx.read_next = (uint64_t **)self->reads.entries + length;
     }
@@ -86,5 +90,6 @@ void weft_read_log_make_room(thread_state *self)
         weft_log_grow(self, &self->reads, sizeof(uint64_t *));
     uint64_t **entries = self->reads.entries;
     self->tx.read_next = entries + length;
-    self->tx.read_limit = entries + self->reads.capacity;
+    self->read_end = entries + self->reads.capacity;
+    read_log_set_limit(self);
 }

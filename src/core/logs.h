@@ -1,15 +1,10 @@
-/* A transaction's logs: of bytes overwritten, of records read, of records locked, and of actions.
- * Each is an array that only grows at its end, so a length marks a point to roll back to. */
+/* A transaction's logs: of bytes overwritten, of records read, of records locked, of actions and of
+ * watches. Each is an array that only grows at its end, so a length marks a point to roll back to.
+ */
 #ifndef WEFT_CORE_LOGS_H
 #define WEFT_CORE_LOGS_H
 
 #include "thread.h"
-
-/* Indexes of weft_block.marks. */
-enum mark {
-    MARK_UNDO,
-    MARK_ACTIONS
-};
 
 /* Doubles a log, if there is memory. The caller moves its cursors. */
 bool weft_log_try_grow(thread_state *self, log_buffer *log, size_t entry_size);
@@ -49,10 +44,43 @@ static inline size_t undo_log_length(const thread_state *self)
     return log_length(&self->undo, self->tx.undo_next, sizeof(weft_undo_entry));
 }
 
+static inline size_t undo_entry_size(const weft_undo_entry *entry)
+{
+    return 8 - (entry->stack_and_size & 7);
+}
+
+static inline void logs_mark(const thread_state *self, size_t marks[MARK_COUNT])
+{
+    marks[MARK_UNDO] = undo_log_length(self);
+    marks[MARK_ACTIONS] = self->action_count;
+    marks[MARK_READS] = read_log_length(self);
+    marks[MARK_SERIAL] = self->checkpoint_serial;
+}
+
+/* A load goes out of line when the read log seems full. That is how watches, checkpoints and the
+ * eviction of a direct reader get their turn at no cost to other loads. */
+static inline void read_log_set_limit(thread_state *self)
+{
+    size_t room = self->reads.capacity - read_log_length(self);
+    if (self->began_direct || self->needs & NEED_WATCHES)
+        self->tx.read_limit = self->tx.read_next;
+    else if (self->pace.stride && self->pace.stride <= room)
+        self->tx.read_limit = self->tx.read_next + self->pace.stride - 1;
+    else
+        self->tx.read_limit = self->read_end;
+}
+
+/* A value of tx.undo_limit that sends every store out of line, as null does, but lets it go ahead.
+ */
+#define UNDO_LIMIT_OPTIMISTIC ((weft_undo_entry *)1)
+
 /* Inline stores are for direct transactions only. */
 static inline void undo_log_set_direct_limit(thread_state *self)
 {
-    self->undo_limits[0] = thread_is_direct(self) ? self->tx.undo_end : NULL;
+    if (self->began_direct || !self->undo.entries)
+        self->undo_limits[0] = self->tx.undo_end;
+    else
+        self->undo_limits[0] = UNDO_LIMIT_OPTIMISTIC;
 }
 
 /* Nor are they for a read-only block, whose stores have to be caught. */

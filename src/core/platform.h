@@ -15,8 +15,9 @@ void weft_os_spin(unsigned pauses);
 void weft_os_yield(void);
 void weft_os_nap(uint64_t nanoseconds);
 
-/* Sleeps if *word is still `expected`, until a wake. May return early. */
-void weft_os_wait(uint32_t *word, uint32_t expected);
+/* Sleeps if *word is still `expected`, until a wake or the timeout, unless that is 0. May return
+ * early. */
+void weft_os_wait(uint32_t *word, uint32_t expected, uint64_t timeout_ns);
 void weft_os_wake_all(uint32_t *word);
 
 /* Whether this process may call weft_os_fence_all(), which runs a full fence on all its threads. */

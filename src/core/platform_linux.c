@@ -19,10 +19,11 @@ enum {
 };
 
 /* libc's own wrappers for sleeping are cancellation points. */
-static long quiet_syscall(long number, uintptr_t first, uintptr_t second, uintptr_t third)
+static long quiet_syscall(long number, uintptr_t first, uintptr_t second, uintptr_t third,
+                          uintptr_t fourth)
 {
     int saved_errno = errno;
-    long result = syscall(number, first, second, third, 0L);
+    long result = syscall(number, first, second, third, fourth);
     errno = saved_errno;
     return result;
 }
@@ -37,7 +38,7 @@ uint64_t weft_os_now_ns(void)
 unsigned weft_os_processors(void)
 {
     cpu_set_t allowed = {0};
-    if (quiet_syscall(SYS_sched_getaffinity, 0, sizeof allowed, (uintptr_t)&allowed) < 0)
+    if (quiet_syscall(SYS_sched_getaffinity, 0, sizeof allowed, (uintptr_t)&allowed, 0) < 0)
         return CPU_SETSIZE; /* there are too many for the set */
     return (unsigned)CPU_COUNT(&allowed);
 }
@@ -58,33 +59,40 @@ void weft_os_yield(void)
     sched_yield();
 }
 
-void weft_os_nap(uint64_t nanoseconds)
+static struct timespec as_timespec(uint64_t nanoseconds)
 {
-    struct timespec length = {.tv_sec = (time_t)(nanoseconds / NS_PER_SECOND),
-                              .tv_nsec = (long)(nanoseconds % NS_PER_SECOND)};
-    quiet_syscall(SYS_nanosleep, (uintptr_t)&length, 0, 0);
+    return (struct timespec){.tv_sec = (time_t)(nanoseconds / NS_PER_SECOND),
+                             .tv_nsec = (long)(nanoseconds % NS_PER_SECOND)};
 }
 
-void weft_os_wait(uint32_t *word, uint32_t expected)
+void weft_os_nap(uint64_t nanoseconds)
 {
-    quiet_syscall(SYS_futex, (uintptr_t)word, FUTEX_WAIT_PRIVATE, expected);
+    struct timespec length = as_timespec(nanoseconds);
+    quiet_syscall(SYS_nanosleep, (uintptr_t)&length, 0, 0, 0);
+}
+
+void weft_os_wait(uint32_t *word, uint32_t expected, uint64_t timeout_ns)
+{
+    struct timespec length = as_timespec(timeout_ns);
+    quiet_syscall(SYS_futex, (uintptr_t)word, FUTEX_WAIT_PRIVATE, expected,
+                  timeout_ns ? (uintptr_t)&length : 0);
 }
 
 void weft_os_wake_all(uint32_t *word)
 {
-    quiet_syscall(SYS_futex, (uintptr_t)word, FUTEX_WAKE_PRIVATE, INT_MAX);
+    quiet_syscall(SYS_futex, (uintptr_t)word, FUTEX_WAKE_PRIVATE, INT_MAX, 0);
 }
 
 bool weft_os_fence_all_enable(void)
 {
-    return quiet_syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0) == 0;
+    return quiet_syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0, 0) == 0;
 }
 
 void weft_os_fence_all(void)
 {
     /* The kernel can be short of memory for a moment; a sandbox entered later refuses for good. */
     for (int tries = 0; tries < 1000; tries++) {
-        if (quiet_syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) == 0)
+        if (quiet_syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0, 0) == 0)
             return;
         weft_os_nap(1000000);
     }

@@ -29,7 +29,7 @@ static uint64_t epoch_advance(void)
 {
     if (weft_self)
         count_up(&weft_self->counts.overhead_ns, HEAVY_FENCE_COST_NS);
-    uint64_t epoch = add_and_fetch(&weft_gate.epoch, 1);
+    uint64_t epoch = add_and_fetch(&weft_gate.epoch, EPOCH_STEP);
     weft_gate_reveal_activity();
     return epoch;
 }

@@ -18,12 +18,14 @@
 #include "records.h"
 
 #include "block.h"
+#include "snapshot.h"
+#include "watches.h"
 
 record_clock weft_clock = {CLOCK_STEP};
 
-/* A record that carries our id, locked or not, has had no other writer since we found it current.
- */
-static bool reads_are_valid(const thread_state *self)
+/* The entry of the earliest read that no longer holds, or null. A record that carries our id,
+ * locked or not, has had no other writer since we found it current. */
+static inline uint64_t *const *first_invalid_read(const thread_state *self)
 {
     const uint64_t snapshot = self->tx.snapshot;
     const uint64_t id = self->id;
@@ -31,9 +33,28 @@ static bool reads_are_valid(const thread_state *self)
     for (uint64_t *const *entry = self->reads.entries; entry != end; entry++) {
         uint64_t seen = load_relaxed(*entry);
         if (unlikely(seen >= snapshot) && (seen & THREAD_ID_MASK) != id)
-            return false;
+            return entry;
     }
-    return true;
+    return NULL;
+}
+
+bool weft_records_are_unchanged(const thread_state *self)
+{
+    return !first_invalid_read(self);
+}
+
+static inline void validate(thread_state *self)
+{
+    uint64_t *const *invalid = first_invalid_read(self);
+    if (unlikely(invalid))
+        weft_block_resume_before(self, log_length(&self->reads, invalid, sizeof *invalid));
+}
+
+void weft_records_forget_reads_from(thread_state *self, size_t mark)
+{
+    self->tx.read_next = (uint64_t **)self->reads.entries + mark;
+    self->revalidated = 0;
+    read_log_set_limit(self);
 }
 
 /* Moves the snapshot past a version, if all that was read so far still holds. */
@@ -41,7 +62,7 @@ static void extend_snapshot(thread_state *self, uint64_t seen)
 {
     uint64_t version = seen & ~(uint64_t)THREAD_ID_MASK;
     if (version >= CLOCK_LIMIT)
-        weft_block_restart_alone(self);
+        weft_block_restart_to_succeed(self);
 
     /* Pairs with the load in stamp_take(). The record was read first, so the clock is no older. */
     fence_acquire();
@@ -51,8 +72,7 @@ static void extend_snapshot(thread_state *self, uint64_t seen)
         now += CLOCK_STEP;
         fence_acquire();
     }
-    if (!reads_are_valid(self))
-        weft_block_restart(self);
+    validate(self);
     self->tx.snapshot = now;
 }
 
@@ -71,8 +91,6 @@ static void wait_for_owner(thread_state *self, uint64_t *record, uint64_t seen)
 
 void weft_record_resolve(thread_state *self, uint64_t *record)
 {
-    if (self->tx.read_next == self->tx.read_limit)
-        weft_read_log_make_room(self);
     if (self->lock_count == self->locks.capacity)
         weft_log_grow(self, &self->locks, sizeof record);
     const uint64_t seen = load_relaxed(record);
@@ -83,7 +101,7 @@ void weft_record_resolve(thread_state *self, uint64_t *record)
     size_t reads = read_log_length(self);
     self->revalidated += reads + REVALIDATION_MULTIPLE;
     if (self->revalidated > REVALIDATION_FLOOR + REVALIDATION_MULTIPLE * reads)
-        weft_block_restart_alone(self);
+        weft_block_restart_to_succeed(self);
 
     if (seen & RECORD_LOCKED)
         wait_for_owner(self, record, seen);
@@ -94,9 +112,14 @@ void weft_record_resolve(thread_state *self, uint64_t *record)
 /* The fence pairs with the one in weft_word_load_(). Without it the clock could be read while our
  * stores were still buffered: a reader could then advance the clock, load an old value, and find
  * the record stamped below its new snapshot. */
-static uint64_t stamp_take(const thread_state *self)
+static inline uint64_t stamp_take(thread_state *self)
 {
     fence_full();
+    if (unlikely(self->has_undone)) {
+        self->has_undone = false;
+        if (snapshots_are_in_use())
+            clock_advance(); /* see weft_snapshot_load() */
+    }
     return load_ordered(&weft_clock.now) | self->id;
 }
 
@@ -133,15 +156,26 @@ static void retire_own_versions(thread_state *self, size_t rewritten)
     }
 }
 
+/* An access is taken to cost a nanosecond for each byte of an undo entry, which needs no division.
+ */
+static uint64_t estimate_overhead(const thread_state *self)
+{
+    return COMMIT_COST_NS + log_length(&self->undo, self->tx.undo_next, 1) +
+           log_length(&self->reads, self->tx.read_next, 1) *
+               (sizeof(weft_undo_entry) / sizeof(uint64_t *));
+}
+
 void weft_records_commit(thread_state *self)
 {
-    count_up(&self->counts.overhead_ns,
-             COMMIT_COST_NS + ACCESS_COST_NS * (read_log_length(self) + undo_log_length(self)));
+    count_up(&self->counts.overhead_ns, estimate_overhead(self));
     const size_t locked = self->lock_count;
     if (locked) {
         uint64_t stamp = stamp_take(self);
-        if (unlikely(!reads_are_valid(self)))
-            weft_block_restart(self);
+        validate(self);
+        if (snapshots_are_in_use())
+            weft_snapshot_keep_versions(self, stamp);
+        if (threads_are_waiting())
+            weft_watches_signal(self);
         release_locks(self, stamp);
     }
     forget_reads(self);

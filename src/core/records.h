@@ -21,7 +21,7 @@ typedef struct record_clock {
 
 extern INTERNAL record_clock weft_clock;
 
-/* Removes what kept a record from being confirmed or locked: makes room in the logs, waits for its
+/* Removes what kept a record from being confirmed or locked: makes room for the lock, waits for its
  * owner, or extends the snapshot. Restarts the transaction if that fails. */
 void weft_record_resolve(thread_state *self, uint64_t *record);
 
@@ -31,11 +31,23 @@ void weft_records_commit(thread_state *self);
 /* Releases an optimistic transaction's records, once its stores have been undone. */
 void weft_records_abort(thread_state *self);
 
+/* Whether nothing that the attempt has read has changed. */
+bool weft_records_are_unchanged(const thread_state *self);
+
+/* Shortens the read log, for an attempt that goes back part of the way. */
+void weft_records_forget_reads_from(thread_state *self, size_t mark);
+
 /* Between attempts: waits until the next one has a chance. */
 void weft_records_back_off(thread_state *self);
 
 /* Sets the clock back if it is about to run out. No other transaction may be running. */
 void weft_records_rewind_if_due(thread_state *self);
+
+/* Returns the new time, which is above every version so far. */
+static inline uint64_t clock_advance(void)
+{
+    return add_and_fetch(&weft_clock.now, CLOCK_STEP);
+}
 
 /* Pairs with the swap in extend_snapshot(). A writer that stamps its records with an earlier time
  * has its locks and stores visible to us by now. */
@@ -52,14 +64,14 @@ static inline bool record_is_current(const thread_state *self, uint64_t seen)
 }
 
 /* Called after loading from a record's stripe. Says whether what was loaded may be used. If not,
- * the caller loads again after weft_record_resolve(). */
+ * the caller loads again after weft_record_resolve(). The read log must have room. */
 static inline bool record_try_confirm(thread_state *self, uint64_t *record)
 {
     fence_acquire(); /* as in weft_word_load_() */
     uint64_t seen = load_relaxed(record);
     if (seen == (RECORD_LOCKED | self->id))
         return true;
-    if (unlikely(!record_is_current(self, seen) || self->tx.read_next == self->tx.read_limit))
+    if (unlikely(!record_is_current(self, seen)))
         return false;
     *self->tx.read_next++ = record;
     self->own_versions_read += seen >= self->tx.snapshot;

@@ -1,16 +1,27 @@
 /* Undoing blocks: after a conflict, a cancel or a failure. */
 #include "actions.h"
 #include "block.h"
+#include "checkpoint.h"
 #include "context.h"
 #include "gate.h"
 #include "logs.h"
+#include "pace.h"
 #include "records.h"
 #include "sanitizers.h"
+#include "watches.h"
 
 static _Noreturn void resume(const weft_block *block, weft_tx *tx)
 {
     sanitizers_skip_frames(block);
     weft_context_jump(block->context, tx);
+}
+
+static weft_block *outermost_block(const thread_state *self)
+{
+    weft_block *block = self->block;
+    while (block->outer)
+        block = block->outer;
+    return block;
 }
 
 /* Memory is restored before the records are released, and both before any hook can see it. */
@@ -19,27 +30,40 @@ static void undo_attempt(thread_state *self, uintptr_t live_stack)
     weft_undo_log_roll_back(self, 0, live_stack);
     weft_race_detector_release();
     weft_records_abort(self);
-    gate_leave(self);
+    weft_block_end_attempt(self, false);
     self->tx.undo_limit = NULL;
     weft_actions_roll_back(self, self->committed_actions);
+}
+
+void weft_block_undo_attempt(thread_state *self)
+{
+    self->block = outermost_block(self);
+    undo_attempt(self, self->block->context[CONTEXT_STACK]);
 }
 
 static void undo_transaction(thread_state *self, uintptr_t live_stack)
 {
     undo_attempt(self, live_stack);
     self->block = NULL;
-    self->duties &= DUTY_TRIM;
+    self->duties &= DUTY_TRIM | DUTY_RESET;
     weft_block_finish(self);
 }
 
-/* A nested block's reads and locks stay: that it was undone depends on what it read. */
+/* Records stay locked, which is always safe and spares the next try from taking them again. */
+static void undo_to_marks(thread_state *self, const size_t *marks, uintptr_t live_stack)
+{
+    weft_checkpoints_drop_after(self, marks[MARK_SERIAL]);
+    weft_undo_log_roll_back(self, marks[MARK_UNDO], live_stack);
+    self->tx.undo_limit = NULL;
+    weft_actions_roll_back(self, marks[MARK_ACTIONS]);
+}
+
+/* A nested block's reads stay: that it was undone depends on what it read. */
 static void undo_and_close(thread_state *self, weft_block *block, weft_status status)
 {
     if (block->outer) {
         self->block = block->outer;
-        weft_undo_log_roll_back(self, block->marks[MARK_UNDO], block->context[CONTEXT_STACK]);
-        self->tx.undo_limit = NULL;
-        weft_actions_roll_back(self, block->marks[MARK_ACTIONS]);
+        undo_to_marks(self, block->marks, block->context[CONTEXT_STACK]);
         undo_log_set_limit(self, self->block->flags);
     } else {
         self->block = block;
@@ -50,18 +74,42 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
         *block->status = status;
 }
 
-static _Noreturn void restart(thread_state *self, bool alone)
+void weft_block_leave(thread_state *self, weft_block *block, weft_status status)
 {
-    while (self->block->outer)
-        self->block = self->block->outer;
-    undo_attempt(self, self->block->context[CONTEXT_STACK]);
+    undo_and_close(self, block, status);
+    resume(block, NULL);
+}
 
+void weft_block_run_again(thread_state *self)
+{
+    self->duties |= DUTY_RESET;
+    self->watch_count = 0;
+    self->wait.deadline_ns = 0;
+    resume(self->block, weft_block_enter(self));
+}
+
+uint32_t weft_block_need_to_succeed(const thread_state *self)
+{
+    return self->block->flags & WEFT_READ_ONLY ? NEED_SNAPSHOT : NEED_ALONE;
+}
+
+static void count_conflict(thread_state *self, const weft_block *outermost)
+{
     count_up(&self->counts.conflicts, 1);
     self->duties |= DUTY_RESET;
-    alone |= ++self->attempts >= OPTIMISTIC_ATTEMPTS;
-    if (!alone)
+    if (outermost->flags & WEFT_RESUMABLE)
+        weft_pace_conflict(self, outermost);
+}
+
+static _Noreturn void restart(thread_state *self, bool last_try)
+{
+    weft_block_undo_attempt(self);
+    count_conflict(self, self->block);
+    if (++self->attempts >= OPTIMISTIC_ATTEMPTS || last_try || self->block->flags & WEFT_READ_ONLY)
+        self->needs |= weft_block_need_to_succeed(self);
+    else
         weft_records_back_off(self);
-    resume(self->block, weft_block_enter(self, alone));
+    weft_block_run_again(self);
 }
 
 void weft_block_restart(thread_state *self)
@@ -69,9 +117,51 @@ void weft_block_restart(thread_state *self)
     restart(self, false);
 }
 
-void weft_block_restart_alone(thread_state *self)
+void weft_block_restart_to_succeed(thread_state *self)
 {
     restart(self, true);
+}
+
+void weft_block_restart_alone(thread_state *self)
+{
+    weft_block_undo_attempt(self);
+    self->needs = (self->needs & NEED_WATCHES) | NEED_ALONE;
+    weft_block_run_again(self);
+}
+
+static void go_back_to(thread_state *self, const size_t *marks, uintptr_t live_stack)
+{
+    self->resumptions++;
+    weft_records_forget_reads_from(self, marks[MARK_READS]);
+    undo_to_marks(self, marks, live_stack);
+}
+
+/* Dropping repeats from the read log leaves the marks in it too high. That is safe: going back to
+ * one then keeps, and depends on, more reads than it has to. */
+void weft_block_resume_before(thread_state *self, size_t invalid_read)
+{
+    weft_block *outermost = outermost_block(self);
+    if (self->resumptions >= PARTIAL_ROLLBACKS || outermost->flags & WEFT_READ_ONLY)
+        weft_block_restart(self);
+    weft_block *block = self->block;
+    while (block->outer && block->marks[MARK_READS] > invalid_read)
+        block = block->outer;
+    const checkpoint *point = self->checkpoints;
+    while (point && point->marks[MARK_READS] > invalid_read)
+        point = point->earlier;
+
+    if (point && (!block->outer || point->marks[MARK_SERIAL] > block->marks[MARK_SERIAL])) {
+        count_conflict(self, outermost);
+        self->block = outermost;
+        go_back_to(self, point->marks, outermost->context[CONTEXT_STACK]);
+        weft_checkpoint_resume(self, point);
+    } else if (block->outer) {
+        count_conflict(self, outermost);
+        self->block = block;
+        go_back_to(self, block->marks, block->context[CONTEXT_STACK]);
+        resume(block, &self->tx);
+    }
+    weft_block_restart(self);
 }
 
 void weft_block_fail(thread_state *self, weft_status status, const char *cause)
@@ -81,18 +171,21 @@ void weft_block_fail(thread_state *self, weft_status status, const char *cause)
         block = block->outer;
     if (!block || self->in_abort_hook)
         weft_os_fatal(self->block->site, cause);
-    undo_and_close(self, block, status);
-    resume(block, NULL);
+    weft_block_leave(self, block, status);
 }
 
+/* A branch of weft_or_else() is no block that the program wrote. */
 void weft_cancel(weft_tx *tx)
 {
     thread_state *self = thread_in_block(tx);
     weft_block *block = self->block;
-    if (block->flags & WEFT_IRREVOCABLE)
+    while (block->flags & BLOCK_FIRST_BRANCH)
+        block = block->outer;
+    if (block->flags & WEFT_IRREVOCABLE) {
+        self->block = block;
         weft_block_fail(self, WEFT_MISUSE, "a cancel after becoming irrevocable");
-    undo_and_close(self, block, WEFT_CANCELLED);
-    resume(block, NULL);
+    }
+    weft_block_leave(self, block, WEFT_CANCELLED);
 }
 
 void weft_block_abandon(weft_block *block)
@@ -108,6 +201,8 @@ void weft_block_discard(thread_state *self)
     uintptr_t high = 0;
     weft_os_stack_bounds(&low, &high);
     weft_undo_log_forget(self, low, high);
+    weft_watches_withdraw(self);
+    weft_gate_end_favour(self);
     weft_block stand_in = {.site = "thread exit"};
     self->block = &stand_in;
     undo_transaction(self, 0);

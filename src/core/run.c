@@ -1,4 +1,5 @@
-/* The function form of a block, and the names of statuses. */
+/* The function form of a block, weft_or_else(), and the names of statuses. */
+#include "block.h"
 #include "context.h"
 #include "sanitizers.h"
 #include "thread.h"
@@ -12,23 +13,43 @@ _Unwind_Reason_Code weft_body_unwinding(int version, _Unwind_Action actions)
     return _URC_CONTINUE_UNWIND;
 }
 
+/* Returns false if the block was left. It is in the caller's frame, and so marks an end of ours. */
+static bool run_block(weft_block *block, weft_body *body, void *arg)
+{
+    if (race_detector_is_on()) {
+        block->flags |= WEFT_CALL_DEPTH_NOTED_;
+        block->call_depth = (uint32_t)__tsan_testonly_shadow_stack_current_size();
+    }
+    block->frame_top = block;
+    block->body = body;
+    weft_tx *tx = weft_block_begin(block);
+    if (!tx)
+        return false;
+    weft_body_call(tx, arg, body);
+    weft_block_end(block);
+    return true;
+}
+
 weft_status weft_run_with(const weft_options *options, weft_body *body, void *arg)
 {
     if (!body)
         return WEFT_MISUSE;
     weft_status status = WEFT_OK;
     weft_block block;
-    weft_block_prepare_(&block, options, &status, "weft_run");
-    if (race_detector_is_on()) {
-        block.flags |= WEFT_CALL_DEPTH_NOTED_;
-        block.call_depth = (uint32_t)__tsan_testonly_shadow_stack_current_size();
-    }
-    weft_tx *tx = weft_block_begin(&block);
-    if (tx) {
-        weft_body_call(tx, arg, body);
-        weft_block_end(&block);
-    }
+    run_block(weft_block_prepare_(&block, options, &status, "weft_run"), body, arg);
     return status;
+}
+
+void weft_or_else(weft_tx *tx, weft_body *first, void *first_arg, weft_body *second,
+                  void *second_arg)
+{
+    thread_state *self = thread_in_block(tx);
+    if (!first || !second)
+        weft_block_fail(self, WEFT_MISUSE, "a branch that is null");
+    weft_block block;
+    weft_block_prepare_(&block, NULL, NULL, self->block->site)->flags |= BLOCK_FIRST_BRANCH;
+    if (!run_block(&block, first, first_arg))
+        second(tx, second_arg);
 }
 
 weft_status weft_run(weft_body *body, void *arg)

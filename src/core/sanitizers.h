@@ -21,6 +21,15 @@ static inline bool race_detector_is_on(void)
     return unlikely(__tsan_func_exit);
 }
 
+extern IF_LINKED void __msan_init(void);
+extern IF_LINKED void __hwasan_init(void);
+
+/* Each keeps facts about the stack elsewhere, which a copy of it would not put back. */
+static inline bool sanitizer_tracks_the_stack(void)
+{
+    return __asan_handle_no_return || __tsan_func_exit || __msan_init || __hwasan_init;
+}
+
 /* What came before any release happens before what follows a later acquire. */
 void weft_race_detector_release(void);
 void weft_race_detector_acquire(void);

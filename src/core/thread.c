@@ -34,6 +34,8 @@ thread_state *weft_thread_register(void)
     latch_release(&weft_threads.lock);
 
     if (thread) {
+        thread->slow_flags = ~(uint64_t)WEFT_READ_ONLY;
+        thread->pace = (pace_state){0};
         thread->tick_stride = 1;
         thread->turn_began = load_relaxed(&thread->counts.finished);
         thread_tick_soon(thread);

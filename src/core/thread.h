@@ -23,15 +23,83 @@ typedef struct deferred_call {
     void *arg;
 } deferred_call;
 
-/* What the end of a transaction has to do beyond the common case. */
+/* What the end of an attempt, or of a transaction, has to do beyond the common case. */
 enum duty {
-    DUTY_UNLOCK = 1,         /* release the turn lock */
-    DUTY_ACTIONS = 2,        /* run hooks and free memory */
-    DUTY_TRIM = 4,           /* give back the memory of large logs */
-    DUTY_PRIVATIZE = 8,      /* wait for the other transactions */
-    DUTY_RACE_DETECTOR = 16, /* tell ThreadSanitizer of the commit */
-    DUTY_RESET = 32          /* forget the conflicts of this one */
+    DUTY_UNLOCK = 0x1,         /* release the turn lock */
+    DUTY_UNLEND = 0x2,         /* the same, unless another thread has claimed it */
+    DUTY_SNAPSHOT = 0x4,       /* stop writers from keeping versions */
+    DUTY_CHECKPOINTS = 0x8,    /* free them */
+    DUTY_RACE_DETECTOR = 0x10, /* tell ThreadSanitizer of the commit */
+    DUTY_WAKE = 0x20,          /* wake the sleepers that were signalled */
+    DUTY_PRIVATIZE = 0x40,     /* wait for the other transactions */
+    DUTY_ACTIONS = 0x80,       /* run hooks and free memory */
+    DUTY_TRIM = 0x100,         /* give back the memory of large logs */
+    DUTY_RESET = 0x200         /* forget this transaction's needs, conflicts and waits */
 };
+
+/* What the next attempt needs beyond the common case. */
+enum need {
+    NEED_ALONE = 0x1,    /* no other writer, so that it cannot conflict */
+    NEED_SNAPSHOT = 0x2, /* old versions, so that it cannot conflict although writers run */
+    NEED_WATCHES = 0x4,  /* a log of the words that it reads, so that it can wait on them */
+    NEED_RECORDS = NEED_SNAPSHOT | NEED_WATCHES /* these cannot run directly */
+};
+
+/* Indexes of the marks of a nested block or a checkpoint: how far each log had got. */
+enum mark {
+    MARK_UNDO,
+    MARK_ACTIONS,
+    MARK_READS,
+    MARK_SERIAL, /* of the latest checkpoint */
+    MARK_COUNT
+};
+
+enum {
+    SLEEPERS_NOTED = 8,
+    CONFLICT_SITES = 8
+};
+
+/* Writers use this while the thread is in the list of readers. */
+typedef struct snapshot_state {
+    struct thread_state *next;
+    uint64_t time;
+    struct version_table *versions;
+    uint32_t incomplete; /* a writer had no memory for a version */
+} snapshot_state;
+
+typedef struct wait_state {
+    /* Writers use these three while the thread's watches are published. */
+    uint32_t signal;
+    bool asks_favour;
+    uint64_t favoured_ns; /* when it last got a favour, or began to need one */
+
+    bool published;
+    unsigned wakings;        /* of this transaction so far */
+    uint64_t timed_since_ns; /* when it first asked to wait in a block with a timeout, or 0 */
+    uint64_t deadline_ns;    /* the earliest that this attempt has met, or 0 */
+
+    /* As a writer: the signals of threads that are still to be woken. */
+    uint32_t *sleepers[SLEEPERS_NOTED];
+    size_t sleeper_count;
+} wait_state;
+
+/* What a thread has seen of one resumable block. */
+typedef struct conflict_site {
+    uintptr_t key;
+    uint64_t last_conflict_ns;
+    uint64_t mean_gap_ns;
+    uint64_t duration_ns; /* 0 until it has been timed */
+    unsigned conflicts_ignored;
+    bool hot; /* worth checkpoints */
+} conflict_site;
+
+typedef struct pace_state {
+    size_t stride; /* loads between looks at the time; 0 unless this attempt takes checkpoints */
+    const weft_block *outermost;
+    uint64_t began_ns, looked_ns, checkpoint_ns, interval_ns;
+    size_t stack_bytes; /* in the last checkpoint */
+    conflict_site sites[CONFLICT_SITES];
+} pace_state;
 
 /* Running totals, which only their thread writes and the policy reads. */
 typedef struct thread_counts {
@@ -51,26 +119,31 @@ typedef struct thread_state {
 
     /* gate.c */
     uint64_t activity;      /* shared: 0, or the epoch in which the running attempt began */
-    uint32_t expected_gate; /* the value of the gate for which `tx` is set up */
-    uint32_t queueing;      /* shared: waiting to begin */
-    uint64_t turn_began;    /* counts.finished when its last turn in solo mode began */
+    uint64_t expected_gate; /* the value of the gate for which `tx` is set up */
+    uint32_t needs;
+    bool began_direct;   /* if tx.direct is null all the same, this reader has been evicted */
+    uint32_t queueing;   /* shared: waiting to begin */
+    uint64_t turn_began; /* counts.finished when its last turn in solo mode began */
 
     /* logs.c */
     weft_undo_entry *undo_limits[2]; /* for tx.undo_limit, by WEFT_READ_ONLY; the second is null */
-    log_buffer undo, reads, locks, actions;
-    size_t lock_count, action_count;
+    log_buffer undo, reads, locks, actions, watches;
+    uint64_t **read_end; /* where the read log is full */
+    size_t lock_count, action_count, watch_count;
 
     /* records.c */
     uint64_t *blocking_record; /* the locked record that ended the last attempt, if one did */
     size_t own_versions_read;  /* loads that went out of line only for an earlier commit of ours */
     size_t revalidated;        /* the work that this attempt has spent on extending its snapshot */
+    bool has_undone;           /* a store, since it last stamped its records */
 
     /* block.c */
-    unsigned attempts; /* that have failed, of this transaction */
+    uint64_t slow_flags;  /* those that keep a block from beginning on the fast path */
+    unsigned attempts;    /* that have failed, of this transaction */
+    unsigned resumptions; /* times that it has gone back part of the way */
 
     /* actions.c */
-    size_t
-        committed_actions; /* at the start of the log: those of commits whose hooks are running */
+    size_t committed_actions; /* the first entries are of commits whose hooks are running */
     bool in_abort_hook;
     deferred_call unlogged_abort; /* an abort hook for which the log had no room */
 
@@ -81,8 +154,13 @@ typedef struct thread_state {
     uint64_t last_tick_ns;  /* the time of the last tick */
     uint64_t finished_seen; /* the policy's own: counts.finished when its window began */
 
-    struct batch *batch;            /* reclaim.c: memory that this thread has freed */
-    struct thread_state *next_idle; /* thread.c */
+    struct checkpoint *checkpoints; /* checkpoint.c: the latest first */
+    size_t checkpoint_serial;
+    pace_state pace;                  /* pace.c */
+    wait_state wait;                  /* retry.c and watches.c */
+    OWN_LINE snapshot_state snapshot; /* snapshot.c */
+    struct batch *batch;              /* reclaim.c: memory that this thread has freed */
+    struct thread_state *next_idle;   /* thread.c */
 } thread_state;
 
 typedef struct thread_table {

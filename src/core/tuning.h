@@ -10,7 +10,10 @@ enum {
 
     /* A transaction runs alone after this many conflicts. */
     OPTIMISTIC_ATTEMPTS = 8,
-    /* It also does once revalidation has cost more than a multiple of its reads, plus a floor. */
+    /* Before those, it may go back part of the way this many times. */
+    PARTIAL_ROLLBACKS = 16,
+    /* It also runs alone once revalidation has cost more than a multiple of its reads, plus a
+     * floor. */
     REVALIDATION_MULTIPLE = 16,
     REVALIDATION_FLOOR = 4096,
 
@@ -20,22 +23,38 @@ enum {
     /* Entries in a new log, and in one that is worth searching for repeats before it grows. */
     LOG_FIRST_ENTRIES = 64,
     LOG_COMPACT_ENTRIES = 16384,
-    /* Each of a thread's four logs may keep this much between transactions. */
+    /* Each of a thread's five logs may keep this much between transactions. */
     LOG_KEPT_BYTES = 8192,
 
     /* Freed memory waits in its thread until there is this much to pay for one heavy fence. */
     BATCH_BLOCKS = 1020,
-    BATCH_BYTES = 20 * 1024,
+    BATCH_BYTES = 16 * 1024,
 
     /* Generous estimates of what parallel mode adds, cache misses included. */
     COMMIT_COST_NS = 300,
-    ACCESS_COST_NS = 20,
     HEAVY_FENCE_COST_NS = 10000,
 
     /* In solo mode a waiter leaves a busy owner its turn for this long for each transaction of the
      * waiter's own last turn, up to a limit. */
     PATIENCE_NS = 4000,
     PATIENCE_LIMIT_NS = 1000000,
+
+    /* Steps of waiting that a change of the gate spends on a reader, and the time before the next.
+     */
+    READER_GRACE_STEPS = BACKOFF_SPINS + BACKOFF_YIELDS + 2,
+    READERS_LINGER_NS = 10000000,
+
+    /* The table of a snapshot's versions. Both are powers of two. */
+    VERSION_TABLE_FIRST_SLOTS = 64,
+    VERSION_TABLE_GROWTH = 4,
+
+    /* A waiter asks for a favour once it has woken in vain this often, and for this long. */
+    WAKINGS_BEFORE_FAVOUR = 2,
+    FAVOUR_INTERVAL_NS = 1000000,
+    WATCH_BUCKETS = 8192,
+
+    CHECKPOINT_SHORTEST_INTERVAL_NS = 1000,
+    CHECKPOINT_LARGEST_STACK = 256 * 1024,
 };
 
 #endif

@@ -11,7 +11,9 @@
 #include <string.h>
 
 enum {
-    BELLS = 512
+    BELLS = 512,
+    HELD = 1, /* or a reader's id, shifted left once, while it lends the lock */
+    STARVING_STEP = WHILE_YIELDING + BACKOFF_SHORT_NAPS / 2
 };
 
 static struct {
@@ -50,7 +52,7 @@ static void wait_to_be_head(void)
         uint32_t rings = load_ordered(bell);
         if (load_ordered(&turn.head_ticket) == ticket)
             return;
-        weft_os_wait(bell, rings);
+        weft_os_wait(bell, rings, 0);
     }
 }
 
@@ -64,35 +66,62 @@ static void appoint_next_head(void)
     }
 }
 
-void weft_turn_lock_acquire(void)
+static uint32_t claim_from_reader(void)
+{
+    uint32_t state = load_relaxed(&turn.held.held);
+    return state > HELD && compare_and_swap(&turn.held.held, state, HELD) ? state >> 1 : 0;
+}
+
+uint32_t weft_turn_lock_acquire(void)
 {
     wait_to_be_head();
+    uint32_t reader = 0;
+    bool starving = false;
     for (unsigned step = 0; !latch_try(&turn.held); step++) {
-        if (step == WHILE_YIELDING + BACKOFF_SHORT_NAPS / 2) {
-            store_relaxed(&turn.head_is_starving, 1);
-            /* The lock now stands idle once it is released, so look often again. */
-            latch_acquire(&turn.held);
-            store_relaxed(&turn.head_is_starving, 0);
+        if (step >= WHILE_YIELDING)
+            reader = claim_from_reader();
+        if (reader)
             break;
+        if (step == STARVING_STEP && !starving) {
+            starving = true;
+            store_relaxed(&turn.head_is_starving, 1);
+            step = 0; /* the lock now stands idle once it is released, so look often again */
         }
         backoff(step);
     }
+    if (starving)
+        store_relaxed(&turn.head_is_starving, 0);
     turn.held_by_head = true;
+    return reader;
+}
+
+/* Pairs with the swaps in latch_try() and claim_from_reader(). */
+static void let_go(uint32_t state)
+{
+    const bool was_head = turn.held_by_head;
+    turn.held_by_head = false;
+    store_release(&turn.held.held, state);
+    if (unlikely(was_head))
+        appoint_next_head(); /* after the release: the thread that wakes may take our processor */
 }
 
 void weft_turn_lock_release(void)
 {
-    if (likely(!turn.held_by_head)) {
-        latch_release(&turn.held);
-        return;
-    }
-    turn.held_by_head = false;
-    latch_release(&turn.held);
-    appoint_next_head(); /* after the release: the thread that wakes may take our processor */
+    let_go(0);
+}
+
+void weft_turn_lock_lend(uint32_t id)
+{
+    let_go(id << 1);
+}
+
+void weft_turn_lock_release_if_unclaimed(uint32_t id)
+{
+    compare_and_swap(&turn.held.held, id << 1, 0);
 }
 
 void weft_turn_lock_reset_held(void)
 {
     memset(&turn, 0, sizeof turn);
-    turn.held.held = 1;
+    turn.held.held = HELD;
 }

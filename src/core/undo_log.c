@@ -1,5 +1,7 @@
 /* The undo log: rolling back, and staying small when the same words are stored again and again. */
+#include "checkpoint.h"
 #include "logs.h"
+#include "word_parts.h"
 
 #include <stdlib.h>
 
@@ -9,11 +11,6 @@
 #else
 #define RED_ZONE 0
 #endif
-
-static size_t size_of(const weft_undo_entry *entry)
-{
-    return 8 - (entry->stack_and_size & 7);
-}
 
 /* Whether the entry is for a local of a function that was called after the block began. That frame
  * is gone, and ours may now stand in its place. */
@@ -29,9 +26,10 @@ __attribute__((no_sanitize_address)) void weft_undo_log_roll_back(thread_state *
                                                                   uintptr_t live_stack)
 {
     for (size_t left = undo_log_length(self) - mark; left > 0; left--) {
+        self->has_undone = true;
         const weft_undo_entry *entry = --self->tx.undo_next;
         if (!is_in_dead_frame(entry, live_stack))
-            weft_word_set_(entry->address, entry->old_value, size_of(entry));
+            weft_word_set_(entry->address, entry->old_value, undo_entry_size(entry));
     }
 }
 
@@ -52,24 +50,19 @@ typedef struct word_index {
     size_t mask;
 } word_index;
 
-static size_t scatter(uintptr_t bits)
-{
-    return (bits * UINT64_C(0x9e3779b97f4a7c15)) >> 24;
-}
-
 /* Neighbouring words start in neighbouring slots, which spares the cache; double hashing keeps
  * such runs from piling up. */
 static size_t *slot_of(const word_index *index, const weft_undo_entry *entry)
 {
     uintptr_t address = (uintptr_t)entry->address;
-    size_t size = size_of(entry);
+    size_t size = undo_entry_size(entry);
     size_t stride = scatter(address) | 1;
     for (size_t at = scatter(address >> 12) + (address >> __builtin_ctzl(size));; at += stride) {
         size_t *slot = &index->slots[at & index->mask];
         if (*slot == 0)
             return slot;
         const weft_undo_entry *other = &index->entries[*slot - 1];
-        if (other->address == entry->address && size_of(other) == size)
+        if (other->address == entry->address && undo_entry_size(other) == size)
             return slot;
     }
 }
@@ -95,6 +88,8 @@ static size_t drop_repeated_stores(thread_state *self, size_t length)
     if (!index.slots)
         return length;
 
+    /* Their copies of the stack hold marks that cannot be moved. */
+    weft_checkpoints_drop_after(self, 0);
     weft_block *outermost = reverse_chain(self->block);
     weft_block *next_block = outermost->outer; /* for now, `outer` leads inward */
     size_t kept = 0;

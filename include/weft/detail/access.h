@@ -23,14 +23,15 @@ typedef struct weft_undo_entry {
 
 /* The part of a thread's state that inline code uses. */
 struct weft_tx {
-    weft_tx *direct;             /* points here if no other transaction is running, else null */
-    uint64_t snapshot;           /* a record below this guards memory that may be read */
-    uint64_t *records;           /* the table of ownership records */
-    uint64_t **read_next;        /* the read log: the records that this transaction relies on */
-    uint64_t **read_limit;       /* loads go out of line from here */
-    weft_undo_entry *undo_next;  /* the undo log */
-    weft_undo_entry *undo_limit; /* stores go out of line from here; null unless direct */
-    weft_undo_entry *undo_end;   /* where the undo log is full */
+    weft_tx *direct;            /* points here if no other transaction is running, else null */
+    uint64_t snapshot;          /* a record below this guards memory that may be read */
+    uint64_t *records;          /* the table of ownership records */
+    uint64_t **read_next;       /* the read log: the records that this transaction relies on */
+    uint64_t **read_limit;      /* loads go out of line from here */
+    weft_undo_entry *undo_next; /* the undo log */
+    weft_undo_entry
+        *undo_limit;           /* stores go out of line from here; below any entry unless direct */
+    weft_undo_entry *undo_end; /* where the undo log is full */
 };
 
 WEFT_API uint8_t weft_load_u8(weft_tx *tx, const void *address);
@@ -115,6 +116,7 @@ WEFT_INLINE_ int weft_is_direct_(const weft_tx *tx)
     __asm__ volatile("cmp {%2, %1|%1, %2}" : "=@ccz"(equal) : "m"(tx->direct), "r"(tx));
     return equal;
 #else
+    __atomic_signal_fence(__ATOMIC_ACQUIRE);
     return __atomic_load_n(&tx->direct, __ATOMIC_RELAXED) != WEFT_NULL_;
 #endif
 }
@@ -122,6 +124,7 @@ WEFT_INLINE_ int weft_is_direct_(const weft_tx *tx)
 WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t size)
 {
     uint64_t value = weft_word_get_(address, size);
+    /* In this order, so that a reader from which the turn has been taken notices in time. */
     if (__builtin_expect(weft_is_direct_(tx), 1))
         return value;
 

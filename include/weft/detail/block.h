@@ -26,6 +26,7 @@ extern "C" {
 /* In weft_block.flags, above the caller's own. */
 #define WEFT_RESERVED_IN_USE_ (UINT64_C(1) << 32)
 #define WEFT_CALL_DEPTH_NOTED_ (UINT64_C(1) << 33)
+#define WEFT_TIMED_ (UINT64_C(1) << 34)
 
 /* One open block, on the stack of the function that holds it. */
 typedef struct __attribute__((__may_alias__)) weft_block {
@@ -33,9 +34,11 @@ typedef struct __attribute__((__may_alias__)) weft_block {
 
     /* Filled in by weft_block_prepare_(). */
     uint64_t flags;
-    uint64_t timeout_ns; /* only if there are options */
     weft_status *status;
     const char *site;
+    uint64_t timeout_ns; /* if WEFT_TIMED_ */
+    const void
+        *frame_top;      /* if WEFT_RESUMABLE: where the frame that holds the block ends, or null */
     int exceptions;      /* in C++, how many were in flight */
     uint32_t call_depth; /* under ThreadSanitizer, the depth of its record of calls */
 
@@ -43,7 +46,8 @@ typedef struct __attribute__((__may_alias__)) weft_block {
     weft_tx *outermost_of; /* the transaction, while this is open and has no block around it */
     struct weft_block *outer;
     size_t marks[4]; /* in a nested block, the length of each log when it began */
-    uint64_t spare[4];
+    weft_body *body; /* in the function form, where it tells sites apart */
+    uint64_t spare[2];
 } weft_block;
 
 /* Opens a prepared block. Returns again, as setjmp() does, after each rollback: with the
@@ -67,6 +71,18 @@ extern "C++" {
 }
 #endif
 
+/* Null where a copy of the stack would miss part of the frame: Clang keeps locals above this
+ * address on AArch64, and two of its protections keep a second stack. */
+#if defined(__clang__) && defined(__aarch64__)
+#define WEFT_FRAME_TOP_ WEFT_NULL_
+#elif defined(__clang__)
+#define WEFT_FRAME_TOP_                                                         \
+    (__has_feature(safe_stack) || __has_feature(shadow_call_stack) ? WEFT_NULL_ \
+                                                                   : __builtin_dwarf_cfa())
+#else
+#define WEFT_FRAME_TOP_ __builtin_dwarf_cfa()
+#endif
+
 /* Inline, since the options are mostly null or constant and then cost nothing to examine. */
 WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *options,
                                              weft_status *status, const char *site)
@@ -79,7 +95,12 @@ WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *
             flags |= WEFT_RESERVED_IN_USE_;
         if (options->name)
             site = options->name;
-        block->timeout_ns = options->timeout_ns;
+        if (options->timeout_ns) {
+            flags |= WEFT_TIMED_;
+            block->timeout_ns = options->timeout_ns;
+        }
+        if (flags & WEFT_RESUMABLE)
+            block->frame_top = WEFT_FRAME_TOP_;
     }
 #ifdef WEFT_THREAD_SANITIZER_
     flags |= WEFT_CALL_DEPTH_NOTED_;

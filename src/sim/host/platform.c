@@ -36,9 +36,9 @@ void weft_os_nap(uint64_t nanoseconds)
     sim_pause(nanoseconds);
 }
 
-void weft_os_wait(uint32_t *word, uint32_t expected)
+void weft_os_wait(uint32_t *word, uint32_t expected, uint64_t timeout_ns)
 {
-    sim_wait(word, expected, SIM_FOREVER);
+    sim_wait(word, expected, timeout_ns ? sim_now_ns() + timeout_ns : SIM_FOREVER);
 }
 
 void weft_os_wake_all(uint32_t *word)

@@ -1,0 +1,85 @@
+/* A checkpoint is a copy of the registers and of the stack, from the load up to and including the
+ * frame that holds the outermost block. Putting both back continues the program exactly, at any
+ * depth of calls and with no help from its code.
+ *
+ * The frames below the block are private. The block's own frame is older than the transaction, and
+ * may hold variables that other threads reach in transactions of their own. Those must not be set
+ * back, so only bytes that have changed are written, and only if no transaction can be the cause.
+ */
+#include "checkpoint.h"
+
+#include "context.h"
+#include "logs.h"
+#include "records.h"
+#include "sanitizers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool weft_checkpoints_are_possible(const weft_block *outermost)
+{
+    return outermost->frame_top && !context_has_shadow_stack(outermost->context) &&
+           !sanitizer_tracks_the_stack();
+}
+
+NOINLINE void weft_checkpoint_take(thread_state *self)
+{
+    uintptr_t context[WEFT_CONTEXT_WORDS_];
+    if (weft_context_save(context))
+        return;
+    const uintptr_t bottom = context[CONTEXT_STACK];
+    const size_t size = (uintptr_t)self->pace.outermost->frame_top - bottom;
+    checkpoint *point = size <= CHECKPOINT_LARGEST_STACK ? malloc(sizeof *point + size) : NULL;
+    if (!point)
+        return;
+    memcpy(point->context, context, sizeof context);
+    memcpy(point->stack, (const void *)bottom, size);
+    point->earlier = self->checkpoints;
+    point->block = self->block;
+    point->snapshot = self->tx.snapshot;
+    self->checkpoint_serial++;
+    logs_mark(self, point->marks);
+    self->checkpoints = point;
+    self->pace.stack_bytes = size;
+}
+
+void weft_checkpoints_drop_after(thread_state *self, size_t serial)
+{
+    while (self->checkpoints && self->checkpoints->marks[MARK_SERIAL] > serial) {
+        checkpoint *dropped = self->checkpoints;
+        self->checkpoints = dropped->earlier;
+        free(dropped);
+    }
+}
+
+/* The value is loaded before the record, as in weft_word_load_(). A stripe that we have locked is
+ * refused too, since another writer may have come before us. */
+static bool restore_word(const thread_state *self, const checkpoint *point, uint64_t *word,
+                         const unsigned char *saved)
+{
+    const uint64_t now = load_relaxed(word);
+    if (memcmp(&now, saved, sizeof now) == 0)
+        return true;
+    fence_acquire();
+    uint64_t seen = load_relaxed(weft_record_of_(&self->tx, word));
+    if (seen >= point->snapshot && (seen & (RECORD_LOCKED | THREAD_ID_MASK)) != self->id)
+        return false;
+    for (size_t i = 0; i < sizeof now; i++) {
+        if ((uint8_t)(now >> 8 * i) != saved[i])
+            ((volatile unsigned char *)word)[i] = saved[i];
+    }
+    return true;
+}
+
+void weft_checkpoint_resume(thread_state *self, const checkpoint *point)
+{
+    const uintptr_t bottom = point->context[CONTEXT_STACK];
+    const uintptr_t own_frame = self->pace.outermost->context[CONTEXT_STACK];
+    const uintptr_t top = (uintptr_t)self->pace.outermost->frame_top;
+    for (uintptr_t at = own_frame; at < top; at += sizeof(uint64_t)) {
+        if (!restore_word(self, point, (uint64_t *)at, &point->stack[at - bottom]))
+            return;
+    }
+    self->block = point->block;
+    weft_context_restore(point->context, point->stack, own_frame - bottom);
+}

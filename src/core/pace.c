@@ -1,0 +1,127 @@
+/* A checkpoint at every read loses on short transactions (Anand, 3.3), so they are spaced by time.
+ * Young's rule for checkpoints gives the interval that wastes least: the square root of twice the
+ * cost of one times the mean time between failures, which here are the conflicts at this site.
+ * Where transactions are too short for that interval, the site is cold and costs nothing. A site
+ * that a thread has not met before is taken to be hot until it has been timed. */
+#include "pace.h"
+
+#include "checkpoint.h"
+#include "word_parts.h"
+
+enum {
+    CHECKPOINT_COST_NS = 100,
+    STACK_BYTES_PER_NS = 8,
+    /* Reading the time is not free either, so it is done about this often. */
+    LOOK_NS = 1000,
+    LONGEST_STRIDE = 4096,
+    /* A site too short to gain is timed again after this many conflicts. */
+    CONFLICTS_IGNORED = 256,
+    /* A very long transaction keeps a number of checkpoints that is logarithmic in its length. */
+    SHARE_OF_ELAPSED = 32
+};
+
+/* To within a factor of 1.5, which the rule is not sensitive to. */
+static uint64_t rough_root(uint64_t value)
+{
+    return UINT64_C(1) << (64 - __builtin_clzll(value | 1)) / 2;
+}
+
+static uint64_t interval_at(const thread_state *self, const conflict_site *site, uint64_t now)
+{
+    uint64_t quiet = now - site->last_conflict_ns;
+    uint64_t between = quiet > site->mean_gap_ns ? quiet : site->mean_gap_ns;
+    uint64_t cost = CHECKPOINT_COST_NS + self->pace.stack_bytes / STACK_BYTES_PER_NS;
+    uint64_t interval = rough_root(2 * cost * between);
+    return interval > CHECKPOINT_SHORTEST_INTERVAL_NS ? interval : CHECKPOINT_SHORTEST_INTERVAL_NS;
+}
+
+static conflict_site *site_of(thread_state *self, const weft_block *outermost)
+{
+    /* The function form has one place in the source for all its callers. */
+    const uintptr_t key =
+        outermost->frame_top == outermost ? (uintptr_t)outermost->body : (uintptr_t)outermost->site;
+    conflict_site *site = &self->pace.sites[scatter(key) % CONFLICT_SITES];
+    if (site->key != key)
+        *site = (conflict_site){.key = key, .last_conflict_ns = weft_os_now_ns(), .hot = true};
+    return site;
+}
+
+/* While no site is hot, the thread's resumable blocks begin on the fast path and never get here. */
+static void set_hot(thread_state *self, conflict_site *site, bool hot)
+{
+    site->hot = hot;
+    self->slow_flags &= ~(uint64_t)WEFT_RESUMABLE;
+    for (size_t i = 0; i < CONFLICT_SITES; i++) {
+        if (self->pace.sites[i].hot)
+            self->slow_flags |= WEFT_RESUMABLE;
+    }
+}
+
+static void judge(thread_state *self, conflict_site *site, uint64_t now)
+{
+    set_hot(self, site, !site->duration_ns || 2 * interval_at(self, site, now) < site->duration_ns);
+}
+
+void weft_pace_begin(thread_state *self)
+{
+    pace_state *pace = &self->pace;
+    conflict_site *site = site_of(self, self->block);
+    /* Only a writer beside other writers is ever rolled back in part. */
+    if (self->began_direct || self->needs & NEED_ALONE || self->block->flags & WEFT_READ_ONLY ||
+        !weft_checkpoints_are_possible(self->block))
+        set_hot(self, site, false);
+    if (!site->hot)
+        return;
+    pace->outermost = self->block;
+    pace->began_ns = pace->looked_ns = pace->checkpoint_ns = weft_os_now_ns();
+    pace->interval_ns = interval_at(self, site, pace->began_ns);
+    pace->stride = 1;
+    self->duties |= DUTY_CHECKPOINTS;
+}
+
+void weft_pace_look(thread_state *self)
+{
+    pace_state *pace = &self->pace;
+    const uint64_t now = weft_os_now_ns();
+    const uint64_t passed = now - pace->looked_ns;
+    pace->looked_ns = now;
+    if (passed < LOOK_NS / 2 && pace->stride < LONGEST_STRIDE)
+        pace->stride *= 2;
+    else if (passed > 2 * (uint64_t)LOOK_NS)
+        pace->stride = pace->stride * LOOK_NS / passed + 1;
+
+    const uint64_t at_risk = now - pace->checkpoint_ns;
+    if (at_risk >= pace->interval_ns && at_risk >= (now - pace->began_ns) / SHARE_OF_ELAPSED) {
+        pace->checkpoint_ns = now;
+        weft_checkpoint_take(self);
+    }
+}
+
+void weft_pace_conflict(thread_state *self, const weft_block *outermost)
+{
+    conflict_site *site = site_of(self, outermost);
+    if (site->duration_ns && site->duration_ns <= 2 * (uint64_t)CHECKPOINT_SHORTEST_INTERVAL_NS) {
+        if (++site->conflicts_ignored % CONFLICTS_IGNORED)
+            return;
+        site->duration_ns = 0;
+    }
+    const uint64_t now = weft_os_now_ns();
+    site->mean_gap_ns = (3 * site->mean_gap_ns + (now - site->last_conflict_ns)) / 4;
+    site->last_conflict_ns = self->pace.checkpoint_ns = now;
+    judge(self, site, now);
+}
+
+void weft_pace_end(thread_state *self, bool committed)
+{
+    pace_state *pace = &self->pace;
+    weft_checkpoints_drop_after(self, 0);
+    pace->stride = 0;
+    self->duties &= ~(uint32_t)DUTY_CHECKPOINTS;
+    if (committed) {
+        conflict_site *site = site_of(self, pace->outermost);
+        const uint64_t now = weft_os_now_ns();
+        const uint64_t duration = now - pace->began_ns + 1;
+        site->duration_ns = site->duration_ns ? (3 * site->duration_ns + duration) / 4 : duration;
+        judge(self, site, now);
+    }
+}

@@ -1,0 +1,202 @@
+/* Multi-version reads after JVSTM, with versions kept only on demand.
+ *
+ * A reader joins a list and advances the clock; the new time is its snapshot. It is to see exactly
+ * the commits that are stamped earlier. Each later writer, before it releases its records, puts the
+ * bytes that it replaced into the reader's own table, unless they are there already. So a byte's
+ * value at the snapshot is the one in the table, or else the one last committed. A table grows with
+ * the words overwritten, however often, and goes when its reader ends.
+ *
+ * Stamps respect the order of commits: a writer reads the clock with its records locked and before
+ * it validates, so whoever overwrites what it read or wrote gets a stamp that is no earlier.
+ *
+ * A reader takes the lock only to join and to leave, so it holds no writer up. It does wait for a
+ * writer that has a record locked. */
+#include "snapshot.h"
+
+#include "block.h"
+#include "logs.h"
+#include "records.h"
+
+#include <stdlib.h>
+
+/* `key` is a word's number, then the mask of the bytes kept; 0 in a free slot. */
+typedef struct version {
+    uint64_t key;
+    uint64_t value;
+} version;
+
+typedef struct version_table {
+    struct version_table *smaller; /* the one that it replaced, which the reader may be using */
+    size_t capacity;
+    size_t used;
+    size_t unused; /* pads the header, so that a stripe's slots straddle as few lines as can be */
+    version slots[];
+} version_table;
+
+snapshot_readers weft_snapshot_readers;
+
+/* The slot that has the word, or the free one where it belongs. The words of one stripe get
+ * neighbouring slots, since a reader that meets a new record tends to look up all of them. */
+static version *find(version_table *table, uintptr_t word, uint64_t *key)
+{
+    const uintptr_t words_in_stripe = STRIPE_BYTES / 8;
+    for (size_t at = scatter(word / words_in_stripe);; at++) {
+        version *slot = &table->slots[(at ^ word % words_in_stripe) & (table->capacity - 1)];
+        /* Pairs with the release in keep(), which puts the bytes before the mask that names them.
+         */
+        *key = load_acquire(&slot->key);
+        if (*key == 0 || (*key ^ word << 8) <= 0xff)
+            return slot;
+    }
+}
+
+static version_table *grow(version_table *old)
+{
+    size_t capacity = old ? VERSION_TABLE_GROWTH * old->capacity : VERSION_TABLE_FIRST_SLOTS;
+    version_table *table = calloc(1, sizeof *table + capacity * sizeof(version));
+    if (!table)
+        return NULL;
+    table->smaller = old;
+    table->capacity = capacity;
+    for (size_t i = 0; old && i < old->capacity; i++) {
+        uint64_t key = load_relaxed(&old->slots[i].key);
+        uint64_t free_key;
+        if (key) {
+            *find(table, key >> 8, &free_key) = (version){key, load_relaxed(&old->slots[i].value)};
+            table->used++;
+        }
+    }
+    return table;
+}
+
+/* With no memory it is the reader that fails: the writer may be irrevocable. */
+static void keep(snapshot_state *reader, word_part old)
+{
+    version_table *table = load_relaxed(&reader->versions);
+    if (!table || 2 * table->used >= table->capacity) {
+        table = load_relaxed(&reader->incomplete) ? NULL : grow(table);
+        if (!table) {
+            store_relaxed(&reader->incomplete, 1);
+            return;
+        }
+        store_release(&reader->versions, table); /* pairs with the acquire in look_up() */
+    }
+    uint64_t key;
+    version *slot = find(table, old.word, &key);
+    unsigned missing = old.bytes & ~(unsigned)key;
+    if (missing) {
+        table->used += key == 0;
+        store_relaxed(&slot->value, blend_bytes(missing, old.value, load_relaxed(&slot->value)));
+        store_release(&slot->key, key | old.word << 8 | missing);
+    }
+}
+
+void weft_snapshot_keep_versions(const thread_state *self, uint64_t stamp)
+{
+    latch_acquire(&weft_snapshot_readers.lock);
+    for (thread_state *reader = weft_snapshot_readers.first; reader;
+         reader = reader->snapshot.next) {
+        if (stamp < reader->snapshot.time)
+            continue;
+        for (const weft_undo_entry *entry = self->undo.entries; entry != self->tx.undo_next;
+             entry++) {
+            size_t size = undo_entry_size(entry);
+            keep(&reader->snapshot, first_part(entry->address, entry->old_value, size));
+            word_part rest = second_part(entry->address, entry->old_value, size);
+            if (unlikely(rest.bytes))
+                keep(&reader->snapshot, rest);
+        }
+    }
+    latch_release(&weft_snapshot_readers.lock);
+}
+
+void weft_snapshot_begin(thread_state *self)
+{
+    latch_acquire(&weft_snapshot_readers.lock);
+    self->snapshot.next = weft_snapshot_readers.first;
+    weft_snapshot_readers.first = self;
+    add_and_fetch(&weft_snapshot_readers.count, 1);
+    self->snapshot.time = clock_advance();
+    latch_release(&weft_snapshot_readers.lock);
+    self->tx.snapshot = self->snapshot.time;
+    self->duties |= DUTY_SNAPSHOT;
+}
+
+void weft_snapshot_end(thread_state *self)
+{
+    latch_acquire(&weft_snapshot_readers.lock);
+    thread_state **link = &weft_snapshot_readers.first;
+    while (*link != self)
+        link = &(*link)->snapshot.next;
+    *link = self->snapshot.next;
+    add_and_fetch(&weft_snapshot_readers.count, UINT32_MAX);
+    latch_release(&weft_snapshot_readers.lock);
+
+    for (version_table *table = load_relaxed(&self->snapshot.versions), *next; table;
+         table = next) {
+        next = table->smaller;
+        free(table);
+    }
+    store_relaxed(&self->snapshot.versions, NULL);
+    store_relaxed(&self->snapshot.incomplete, 0);
+    self->duties &= ~(uint32_t)DUTY_SNAPSHOT;
+}
+
+/* Pairs with the fence in release_locks(): the versions that a writer kept are visible by now. */
+static uint64_t wait_until_unlocked(const uint64_t *record)
+{
+    for (unsigned step = 0;; step++) {
+        uint64_t seen = load_acquire(record);
+        if (!(seen & RECORD_LOCKED))
+            return seen;
+        backoff(step);
+    }
+}
+
+/* The bytes of a word that have been kept for this reader. */
+static word_part look_up(thread_state *self, uintptr_t word)
+{
+    word_part kept = {.word = word};
+    version_table *table = load_acquire(&self->snapshot.versions);
+    if (table) {
+        uint64_t key;
+        const version *slot = find(table, word, &key);
+        kept.bytes = key & 0xff;
+        kept.value = load_relaxed(&slot->value);
+    }
+    return kept;
+}
+
+uint64_t weft_snapshot_load(thread_state *self, const void *address, size_t size)
+{
+    /* First a committed value, of any age. A writer that has undone a store advances the clock
+     * before it stamps, so the record cannot look the same on both sides of an undone value. */
+    const uint64_t *record = weft_record_of_(&self->tx, address);
+    uint64_t seen;
+    uint64_t value;
+    do {
+        seen = wait_until_unlocked(record);
+        value = weft_word_get_(address, size);
+        fence_acquire(); /* as in weft_word_load_() */
+    } while (load_acquire(record) != seen);
+    if (seen < self->tx.snapshot)
+        return value;
+
+    const word_part now = first_part(address, value, size);
+    const word_part kept = look_up(self, now.word);
+    if (unlikely(load_relaxed(&self->snapshot.incomplete)))
+        weft_block_fail(self, WEFT_NO_MEMORY, "out of memory for the versions of a snapshot");
+    return blend_bytes(kept.bytes & now.bytes, kept.value, now.value) >>
+           8 * ((uintptr_t)address % 8);
+}
+
+bool weft_snapshot_is_outdated(thread_state *self, word_part part)
+{
+    wait_until_unlocked(weft_record_of_(&self->tx, (const void *)(part.word * 8)));
+    return look_up(self, part.word).bytes & part.bytes || load_relaxed(&self->snapshot.incomplete);
+}
+
+void weft_snapshot_forget_all(void)
+{
+    weft_snapshot_readers = (snapshot_readers){0};
+}

@@ -1,0 +1,48 @@
+/* Waiting and snapshots track memory by aligned words of 8 bytes, with a mask of the bytes meant.
+ */
+#ifndef WEFT_CORE_WORD_PARTS_H
+#define WEFT_CORE_WORD_PARTS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct word_part {
+    uintptr_t word; /* its address divided by 8 */
+    unsigned bytes; /* a bit for each byte; 0 if the part is empty */
+    uint64_t value; /* with each byte where it is in the word */
+} word_part;
+
+/* The part of an access of up to 8 bytes that lies in its first word. */
+static inline word_part first_part(const void *address, uint64_t value, size_t size)
+{
+    unsigned offset = (uintptr_t)address % 8;
+    return (word_part){(uintptr_t)address / 8, (((1U << size) - 1) << offset) & 0xff,
+                       value << 8 * offset};
+}
+
+/* The rest, which is empty unless the access is misaligned. */
+static inline word_part second_part(const void *address, uint64_t value, size_t size)
+{
+    unsigned taken = 8 - (unsigned)((uintptr_t)address % 8);
+    return (word_part){(uintptr_t)address / 8 + 1, ((1U << size) - 1) >> taken,
+                       taken < 8 ? value >> 8 * taken : 0};
+}
+
+/* Takes the named bytes from `chosen` and the others from `rest`. */
+static inline uint64_t blend_bytes(unsigned bytes, uint64_t chosen, uint64_t rest)
+{
+    if (bytes == 0xff)
+        return chosen;
+    uint64_t mask = 0;
+    for (unsigned i = 0; bytes >> i; i++)
+        mask |= (uint64_t)(bytes >> i & 1) * 0xff << 8 * i;
+    return (chosen & mask) | (rest & ~mask);
+}
+
+/* Fibonacci hashing. Any number of the result's low bits, up to 40, may be used. */
+static inline size_t scatter(uint64_t bits)
+{
+    return (bits * UINT64_C(0x9e3779b97f4a7c15)) >> 24;
+}
+
+#endif
