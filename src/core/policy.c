@@ -26,7 +26,8 @@ enum {
 
     /* The rest between two probes of a mode, in lengths of the last one. */
     SHORTEST_REST = 2,
-    LONGEST_REST = 128,
+    HOPELESS_REST = 16,
+    LONGEST_REST = 256,
     LONGEST_REST_NS = 2000000000,
     /* How long an estimate may stand in for a probe. */
     TRUST_NS = 1000000000
@@ -34,6 +35,8 @@ enum {
 
 /* A challenger must be this much faster, or noise would keep changing the mode. */
 #define WINNING_MARGIN 1.05
+/* One that is this slow is not given a whole window, and rests for long at once. */
+#define HOPELESS_SPEED 0.7
 
 typedef enum setting {
     SETTING_AUTO,
@@ -63,7 +66,8 @@ static struct policy {
     thread_counts totals_before;
     mode incumbent;
     uint64_t last_probe_ns;
-    measurement incumbent_result;
+    measurement incumbent_result; /* what a probe is compared with */
+    measurement last_window;      /* of the incumbent */
     challenger challengers[MODE_COUNT];
 } policy;
 
@@ -156,12 +160,10 @@ static bool parallel_is_unbeatable(const measurement *result)
            8 * result->counts.overhead_ns < result->nanoseconds * cores;
 }
 
-static void rest(mode loser, uint64_t factor, const measurement *window, uint64_t now)
+static void rest(mode loser, uint64_t lengths, const measurement *window, uint64_t now)
 {
     challenger *resting = &policy.challengers[loser];
-    resting->rest = resting->rest ? resting->rest * factor : SHORTEST_REST;
-    if (resting->rest > LONGEST_REST)
-        resting->rest = LONGEST_REST;
+    resting->rest = lengths < LONGEST_REST ? lengths : LONGEST_REST;
     uint64_t length = resting->rest * window->nanoseconds;
     resting->next_probe_ns = now + (length < LONGEST_REST_NS ? length : LONGEST_REST_NS);
 }
@@ -182,7 +184,11 @@ static bool should_try_parallel_at_once(const measurement *result, uint64_t now)
 
 static mode after_incumbent(const measurement *result, uint64_t now)
 {
-    policy.incumbent_result = *result;
+    /* The better of the last two windows, since the system may have held a thread up in one. */
+    policy.incumbent_result = policy.last_window;
+    if (result->threads != policy.last_window.threads || speedup(result) > 1)
+        policy.incumbent_result = *result;
+    policy.last_window = *result;
     if (should_try_parallel_at_once(result, now)) {
         policy.last_probe_ns = now;
         return policy.incumbent = MODE_PARALLEL;
@@ -206,11 +212,13 @@ static mode after_probe(mode probed, const measurement *result, uint64_t now)
     double gain = speedup(result);
     policy.last_probe_ns = now;
     if (gain > WINNING_MARGIN) {
-        policy.challengers[policy.incumbent].rest = 0;
-        rest(policy.incumbent, 1, result, now);
+        rest(policy.incumbent, SHORTEST_REST, result, now);
         policy.incumbent = probed;
+        policy.incumbent_result = policy.last_window = *result;
     } else {
-        rest(probed, gain < 0.5 ? 4 : 2, result, now);
+        uint64_t last = policy.challengers[probed].rest;
+        rest(probed, gain < HOPELESS_SPEED ? 4 * last + HOPELESS_REST : 2 * last + SHORTEST_REST,
+             result, now);
     }
     return policy.incumbent;
 }
@@ -223,7 +231,7 @@ static bool window_is_over(const measurement *result, bool probing, uint64_t now
     if (result->nanoseconds >= WINDOW_NS && result->counts.finished >= ENOUGH_SAMPLES)
         return true;
     const measurement *base = &policy.incumbent_result;
-    return probing && speedup(result) < 0.5 &&
+    return probing && speedup(result) < HOPELESS_SPEED &&
            base->counts.finished * result->nanoseconds >= ENOUGH_SAMPLES * base->nanoseconds;
 }
 
