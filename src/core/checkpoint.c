@@ -36,6 +36,7 @@ NOINLINE void weft_checkpoint_take(thread_state *self)
     memcpy(point->stack, (const void *)bottom, size);
     point->earlier = self->checkpoints;
     point->block = self->block;
+    point->flags = self->block->flags;
     point->snapshot = self->tx.snapshot;
     self->checkpoint_serial++;
     logs_mark(self, point->marks);

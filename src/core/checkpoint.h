@@ -8,6 +8,7 @@ typedef struct checkpoint {
     uintptr_t context[WEFT_CONTEXT_WORDS_];
     struct checkpoint *earlier;
     weft_block *block; /* the innermost open one */
+    uint64_t flags;    /* that block's */
     size_t marks[MARK_COUNT];
     uint64_t snapshot;
     unsigned char stack[]; /* from the context's stack pointer to the outermost block's frame_top */

@@ -162,15 +162,16 @@ static void set_up(thread_state *self, uint32_t gate)
     undo_log_set_direct_limit(self);
 }
 
+/* It sets up before it looks at the gate: afterwards, that could undo an eviction. */
 static bool enter_without_lock(thread_state *self, uint32_t gate)
 {
     announce(self);
-    if ((uint32_t)load_acquire(&weft_gate.value) != gate) {
-        gate_withdraw(self);
-        return false;
-    }
     set_up(self, gate);
-    return true;
+    fence_compiler(); /* pairs with the fence in close_and_drain() */
+    if ((uint32_t)load_acquire(&weft_gate.value) == gate)
+        return true;
+    gate_withdraw(self);
+    return false;
 }
 
 /* The gate that the caller should run under. */

@@ -26,15 +26,14 @@ static void heed_timeout(thread_state *self, weft_block *block)
 }
 
 /* Favours stall every other thread for a moment, so they are spaced out. */
-static void consider_asking_favour(wait_state *wait)
+static bool deserves_favour(wait_state *wait)
 {
-    wait->asks_favour = false;
     if (wait->wakings < WAKINGS_BEFORE_FAVOUR)
-        return;
+        return false;
     uint64_t now = weft_os_now_ns();
     if (!wait->favoured_ns)
         wait->favoured_ns = now;
-    wait->asks_favour = now >= wait->favoured_ns + FAVOUR_INTERVAL_NS;
+    return now >= wait->favoured_ns + FAVOUR_INTERVAL_NS;
 }
 
 static _Noreturn void sleep_and_run_again(thread_state *self)
@@ -42,14 +41,17 @@ static _Noreturn void sleep_and_run_again(thread_state *self)
     wait_state *wait = &self->wait;
     if (self->watch_count == 0 && !wait->deadline_ns)
         weft_block_fail(self, WEFT_MISUSE, "weft_retry with nothing read would wait for ever");
-    consider_asking_favour(wait);
+    const bool deserves = deserves_favour(wait);
     if (!weft_watches_publish(self)) {
         weft_watches_withdraw(self);
         weft_block_restart(self);
     }
     weft_block_undo_attempt(self);
+    /* Only after the abort hooks, which may wait for a thread that a favour would hold up. */
+    store_relaxed(&wait->asks_favour, deserves);
     weft_watches_sleep(self, wait->deadline_ns);
     weft_watches_withdraw(self);
+    store_relaxed(&wait->asks_favour, false);
 
     wait->wakings++;
     self->attempts = self->resumptions = 0;

@@ -65,6 +65,7 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
         self->block = block->outer;
         undo_to_marks(self, block->marks, block->context[CONTEXT_STACK]);
         undo_log_set_limit(self, self->block->flags);
+        read_log_set_limit(self); /* a failure may have come between a read and this */
     } else {
         self->block = block;
         undo_transaction(self, block->context[CONTEXT_STACK]);
@@ -129,11 +130,13 @@ void weft_block_restart_alone(thread_state *self)
     weft_block_run_again(self);
 }
 
-static void go_back_to(thread_state *self, const size_t *marks, uintptr_t live_stack)
+static void go_back_to(thread_state *self, const size_t *marks, uint64_t flags,
+                       uintptr_t live_stack)
 {
     self->resumptions++;
     weft_records_forget_reads_from(self, marks[MARK_READS]);
     undo_to_marks(self, marks, live_stack);
+    undo_log_set_limit(self, flags);
 }
 
 /* Dropping repeats from the read log leaves the marks in it too high. That is safe: going back to
@@ -144,7 +147,8 @@ void weft_block_resume_before(thread_state *self, size_t invalid_read)
     if (self->resumptions >= PARTIAL_ROLLBACKS || outermost->flags & WEFT_READ_ONLY)
         weft_block_restart(self);
     weft_block *block = self->block;
-    while (block->outer && block->marks[MARK_READS] > invalid_read)
+    while (block->outer &&
+           (block->marks[MARK_READS] > invalid_read || block->flags & BLOCK_FIRST_BRANCH))
         block = block->outer;
     const checkpoint *point = self->checkpoints;
     while (point && point->marks[MARK_READS] > invalid_read)
@@ -153,12 +157,12 @@ void weft_block_resume_before(thread_state *self, size_t invalid_read)
     if (point && (!block->outer || point->marks[MARK_SERIAL] > block->marks[MARK_SERIAL])) {
         count_conflict(self, outermost);
         self->block = outermost;
-        go_back_to(self, point->marks, outermost->context[CONTEXT_STACK]);
+        go_back_to(self, point->marks, point->flags, outermost->context[CONTEXT_STACK]);
         weft_checkpoint_resume(self, point);
     } else if (block->outer) {
         count_conflict(self, outermost);
         self->block = block;
-        go_back_to(self, block->marks, block->context[CONTEXT_STACK]);
+        go_back_to(self, block->marks, block->flags, block->context[CONTEXT_STACK]);
         resume(block, &self->tx);
     }
     weft_block_restart(self);
@@ -202,7 +206,6 @@ void weft_block_discard(thread_state *self)
     weft_os_stack_bounds(&low, &high);
     weft_undo_log_forget(self, low, high);
     weft_watches_withdraw(self);
-    weft_gate_end_favour(self);
     weft_block stand_in = {.site = "thread exit"};
     self->block = &stand_in;
     undo_transaction(self, 0);

@@ -10,10 +10,11 @@
  * it validates, so whoever overwrites what it read or wrote gets a stamp that is no earlier.
  *
  * A reader takes the lock only to join and to leave, so it holds no writer up. It does wait for a
- * writer that has a record locked. */
+ * writer that has a record locked, unless its table has the answer. */
 #include "snapshot.h"
 
 #include "block.h"
+#include "gate.h"
 #include "logs.h"
 #include "records.h"
 
@@ -142,17 +143,6 @@ void weft_snapshot_end(thread_state *self)
     self->duties &= ~(uint32_t)DUTY_SNAPSHOT;
 }
 
-/* Pairs with the fence in release_locks(): the versions that a writer kept are visible by now. */
-static uint64_t wait_until_unlocked(const uint64_t *record)
-{
-    for (unsigned step = 0;; step++) {
-        uint64_t seen = load_acquire(record);
-        if (!(seen & RECORD_LOCKED))
-            return seen;
-        backoff(step);
-    }
-}
-
 /* The bytes of a word that have been kept for this reader. */
 static word_part look_up(thread_state *self, uintptr_t word)
 {
@@ -167,22 +157,51 @@ static word_part look_up(thread_state *self, uintptr_t word)
     return kept;
 }
 
+/* Loads a committed value, of any age, unless the record is locked or changes meanwhile. A writer
+ * that has undone a store advances the clock before it stamps, so the record cannot look the same
+ * on both sides of an undone value. The acquires pair with the fence in release_locks(), after
+ * which the versions that the writer kept are visible. */
+static inline bool try_load_committed(const thread_state *self, const void *address, size_t size,
+                                      uint64_t *value)
+{
+    const uint64_t *record = weft_record_of_(&self->tx, address);
+    const uint64_t seen = load_acquire(record);
+    if (seen & RECORD_LOCKED)
+        return false;
+    *value = weft_word_get_(address, size);
+    fence_acquire(); /* as in weft_word_load_() */
+    return load_acquire(record) == seen;
+}
+
+/* Waits until that works, or until the table has all the bytes and so no value is needed. A writer
+ * that locks the record again and again would starve us, so in the end we hold the gate for a
+ * moment. */
+static NOINLINE uint64_t wait_for_committed(thread_state *self, const void *address, size_t size)
+{
+    const word_part wanted = first_part(address, 0, size);
+    uint64_t value = 0;
+    for (unsigned step = 0; wanted.bytes & ~look_up(self, wanted.word).bytes &&
+                            !try_load_committed(self, address, size, &value);
+         step++) {
+        if (step >= SNAPSHOT_PATIENCE_STEPS)
+            weft_gate_favour(self);
+        backoff(step);
+    }
+    weft_gate_end_favour(self);
+    return value;
+}
+
+static inline uint64_t load_committed(thread_state *self, const void *address, size_t size)
+{
+    uint64_t value;
+    return likely(try_load_committed(self, address, size, &value))
+               ? value
+               : wait_for_committed(self, address, size);
+}
+
 uint64_t weft_snapshot_load(thread_state *self, const void *address, size_t size)
 {
-    /* First a committed value, of any age. A writer that has undone a store advances the clock
-     * before it stamps, so the record cannot look the same on both sides of an undone value. */
-    const uint64_t *record = weft_record_of_(&self->tx, address);
-    uint64_t seen;
-    uint64_t value;
-    do {
-        seen = wait_until_unlocked(record);
-        value = weft_word_get_(address, size);
-        fence_acquire(); /* as in weft_word_load_() */
-    } while (load_acquire(record) != seen);
-    if (seen < self->tx.snapshot)
-        return value;
-
-    const word_part now = first_part(address, value, size);
+    const word_part now = first_part(address, load_committed(self, address, size), size);
     const word_part kept = look_up(self, now.word);
     if (unlikely(load_relaxed(&self->snapshot.incomplete)))
         weft_block_fail(self, WEFT_NO_MEMORY, "out of memory for the versions of a snapshot");
@@ -192,7 +211,7 @@ uint64_t weft_snapshot_load(thread_state *self, const void *address, size_t size
 
 bool weft_snapshot_is_outdated(thread_state *self, word_part part)
 {
-    wait_until_unlocked(weft_record_of_(&self->tx, (const void *)(part.word * 8)));
+    load_committed(self, (const char *)(part.word * 8) + __builtin_ctz(part.bytes), 1);
     return look_up(self, part.word).bytes & part.bytes || load_relaxed(&self->snapshot.incomplete);
 }
 

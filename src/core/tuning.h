@@ -44,6 +44,8 @@ enum {
     READER_GRACE_STEPS = BACKOFF_SPINS + BACKOFF_YIELDS + 2,
     READERS_LINGER_NS = 10000000,
 
+    /* Steps that a reader waits for a locked record before it holds the gate. */
+    SNAPSHOT_PATIENCE_STEPS = BACKOFF_SPINS + BACKOFF_YIELDS + 2,
     /* The table of a snapshot's versions. Both are powers of two. */
     VERSION_TABLE_FIRST_SLOTS = 64,
     VERSION_TABLE_GROWTH = 4,

@@ -5,7 +5,7 @@
  * writer until the attempt has ended.
  *
  * Nobody wakes in vain for an unrelated store: a watch names bytes, not a stripe, and a writer
- * signals only for bytes that it leaves different.
+ * signals only for bytes that it leaves different from what one of its stores found.
  *
  * Waiters that are woken race with all other threads, and one could lose for ever. So a waiter that
  * keeps waking in vain asks for a favour, and the next writer to signal it holds the gate for it.
@@ -157,7 +157,7 @@ static void signal_thread(signalling *pass, thread_state *waiter)
     uint32_t *signal = &waiter->wait.signal;
     if (load_relaxed(signal) == SIGNALLED)
         return;
-    if (waiter->wait.asks_favour &&
+    if (load_relaxed(&waiter->wait.asks_favour) &&
         (!pass->favourite || waiter->wait.favoured_ns < pass->favourite->wait.favoured_ns))
         pass->favourite = waiter;
     if (compare_and_swap(signal, AWAKE, SIGNALLED))
