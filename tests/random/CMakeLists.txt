@@ -2,24 +2,27 @@
 
 # These have no atomic operations, so both stages share one build of them.
 add_library(random_judges OBJECT
-    array.c generate.c print.c judge.c judge_blocks.c judge_history.c judge_serial.c)
+    array.c generate.c print.c judge.c judge_blocks.c judge_history.c judge_limits.c
+    judge_serial.c)
 weft_target_defaults(random_judges)
 target_include_directories(random_judges PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(random_judges PUBLIC weft_check weft_support)
 
-# add_random_stage(STAGE ENGINE ALLOCATOR_PREFIX)
+# add_random_stage(STAGE ENGINE ALLOCATOR_PREFIX WAIT_FUNCTION)
 #
 # Builds the interpreter for stage_STAGE.c as random_STAGE_stage, and the program random_STAGE.
-function(add_random_stage stage engine prefix)
+function(add_random_stage stage engine prefix wait)
     add_library(random_${stage}_heap OBJECT heap.c)
     target_compile_definitions(random_${stage}_heap PRIVATE $<$<BOOL:${prefix}>:WRAP_SIMULATED_HEAP>)
 
-    add_library(random_${stage}_stage OBJECT memory.c run.c stage_${stage}.c)
+    add_library(random_${stage}_stage OBJECT
+        cursor.c memory.c run.c stage_${stage}.c tally.c)
     target_link_libraries(random_${stage}_stage PUBLIC ${engine} random_judges
         INTERFACE $<TARGET_OBJECTS:random_judges> $<TARGET_OBJECTS:random_${stage}_heap>)
     foreach(function IN ITEMS malloc calloc realloc aligned_alloc free)
         target_link_options(random_${stage}_stage INTERFACE LINKER:--wrap=${prefix}${function})
     endforeach()
+    target_link_options(random_${stage}_stage INTERFACE LINKER:--wrap=${wait})
 
     add_executable(random_${stage} main.c)
     target_link_libraries(random_${stage} PRIVATE random_${stage}_stage)
@@ -38,18 +41,18 @@ function(add_random_test name stage environment)
     endif()
 endfunction()
 
-add_random_stage(threads weft::weft_static "")
-add_random_test(parallel threads WEFT_MODE=parallel --seed 1000 --programs 200)
-add_random_test(cycle threads WEFT_MODE=cycle --seed 2000 --programs 100)
-add_random_test(turns threads WEFT_MODE=turns --seed 3000 --programs 40)
-add_random_test(solo threads WEFT_MODE=solo --seed 4000 --programs 40)
-add_random_test(auto threads WEFT_MODE=auto --seed 5000 --programs 60)
-add_random_test(fenced threads "WEFT_MODE=cycle;WEFT_MEMBARRIER=0" --seed 6000 --programs 60)
+add_random_stage(threads weft::weft_static "" syscall)
+add_random_test(parallel threads WEFT_MODE=parallel --complete --seed 1000 --programs 200)
+add_random_test(cycle threads WEFT_MODE=cycle --complete --seed 2000 --programs 100)
+add_random_test(turns threads WEFT_MODE=turns --complete --seed 3000 --programs 40)
+add_random_test(solo threads WEFT_MODE=solo --complete --seed 4000 --programs 40)
+add_random_test(auto threads WEFT_MODE=auto --complete --seed 5000 --programs 60)
+add_random_test(fenced threads "WEFT_MODE=cycle;WEFT_MEMBARRIER=0" --complete --seed 6000 --programs 60)
 add_random_test(exhaustion_parallel threads WEFT_MODE=parallel --exhaust --seed 7000 --programs 20)
 add_random_test(exhaustion_cycle threads WEFT_MODE=cycle --exhaust --seed 8000 --programs 10)
 
-add_random_stage(scheduler weft_simulated sim_)
-add_random_test(scheduler scheduler "" --seed 10000 --programs 1500)
+add_random_stage(scheduler weft_simulated sim_ sim_wait)
+add_random_test(scheduler scheduler "" --complete --seed 10000 --programs 1500)
 add_random_test(exhaustion_scheduler scheduler "" --exhaust --seed 20000 --programs 20)
 
 if(TARGET cmocka::cmocka)

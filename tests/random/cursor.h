@@ -10,18 +10,30 @@ typedef struct cursor {
     const program *program;
     transaction *record;
     uint32_t operation;
-    uint32_t event_count;
+    uint32_t event_count; /* in this attempt */
     uint32_t detached;
     uint64_t digest; /* of the values read */
 } cursor;
 
+/* Begins an attempt at the start of the operation. */
+cursor cursor_begin(const program *program, transaction *record, uint32_t operation);
+
+/* Begins another attempt if the cursor has been taken back since its last event. */
+void cursor_notice_rollback(const cursor *at, attempt_origin origin);
+
 void cursor_note(cursor *at, event_kind kind, uint32_t location, uint64_t value);
+
+static inline attempt *last_attempt(const transaction *record)
+{
+    return &record->attempts[record->attempt_count - 1];
+}
 
 /* Sets every location to 0. */
 void memory_clear(void);
 
 /* Perform the cursor's operation. */
 void memory_access(cursor *at, weft_tx *tx);
+void memory_use_token(cursor *at, weft_tx *tx);
 void memory_use_list(cursor *at, weft_tx *tx);
 
 /* With plain accesses: each reads all that it covers and frees the nodes. */

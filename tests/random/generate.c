@@ -2,6 +2,7 @@
  * out, since a uniform mix seldom does any one thing often enough (Groce's swarm testing). */
 #include "array.h"
 #include "program.h"
+#include "tokens.h"
 
 #include "support/random.h"
 
@@ -13,9 +14,9 @@ enum {
 };
 
 static const uint32_t usual_weights[OPERATION_KINDS] = {
-    [DO_BLOCK] = 3,     [DO_LOAD] = 10,    [DO_STORE] = 8,  [DO_CANCEL] = 2,
-    [DO_ON_COMMIT] = 1, [DO_ON_ABORT] = 1, [DO_YIELD] = 1,  [DO_WALK] = 2,
-    [DO_UPDATE] = 2,    [DO_INSERT] = 3,   [DO_REMOVE] = 2, [DO_DETACH] = 1};
+    [DO_BLOCK] = 3,    [DO_LOAD] = 10,  [DO_STORE] = 8,   [DO_CANCEL] = 2, [DO_ON_COMMIT] = 1,
+    [DO_ON_ABORT] = 1, [DO_YIELD] = 1,  [DO_WALK] = 2,    [DO_UPDATE] = 2, [DO_INSERT] = 3,
+    [DO_REMOVE] = 2,   [DO_DETACH] = 1, [DO_OR_ELSE] = 2, [DO_WORK] = 5,   [DO_AWAIT] = 3};
 
 typedef struct generator {
     program *program;
@@ -26,7 +27,10 @@ typedef struct generator {
     uint32_t span; /* the bytes of each window that are used */
     uint32_t block_length;
     uint32_t irrevocable_one_in;
+    uint32_t read_only_one_in;
+    uint32_t resumable_one_in;
     uint32_t huge_left;
+    token_plan tokens;
     operation last_access;
     uint32_t data_size;
     uint8_t stores[2 * WINDOW_BYTES]; /* to each byte so far */
@@ -37,6 +41,7 @@ typedef struct transaction_plan {
     uint32_t first;
     uint32_t hook_depth;
     bool may_fail; /* it has a status, so misuse does not end the process */
+    bool gives;    /* a token, so it has to commit */
     bool irrevocable;
     bool detaches;
 } transaction_plan;
@@ -45,10 +50,12 @@ typedef struct scope {
     transaction_plan *plan;
     uint32_t depth;
     bool read_only;
+    bool escapes; /* a short timeout or another branch ends a wait for any token */
 } scope;
 
 static void add_block(generator *self, scope outer);
-static void add_transaction(generator *self, uint32_t hook_depth);
+static void add_or_else(generator *self, scope outer);
+static void add_transaction(generator *self, transaction_plan plan);
 
 static uint32_t below(generator *self, uint32_t bound)
 {
@@ -139,13 +146,26 @@ static void add_commit_hook(generator *self, scope where)
     const uint32_t index = self->program->operation_count;
     add(self, where, DO_ON_COMMIT);
     if (where.plan->hook_depth < HOOK_DEPTH_LIMIT && one_in(self, 4))
-        add_transaction(self, where.plan->hook_depth + 1);
+        add_transaction(self, (transaction_plan){.hook_depth = where.plan->hook_depth + 1});
     self->program->operations[index].end = self->program->operation_count;
+}
+
+static void add_await(generator *self, scope where)
+{
+    const uint32_t end = where.escapes ? self->tokens.count + 1 : tokens_horizon(&self->tokens);
+    if (end == 0) {
+        add(self, where, DO_YIELD);
+        return;
+    }
+    operation *next = add(self, where, DO_AWAIT);
+    next->token.number =
+        one_in(self, 4) ? end - 1 : tokens_choose(&self->tokens, &self->random, end);
+    next->token.scribbles = !where.read_only && one_in(self, 4);
 }
 
 static bool is_misuse(scope where, operation_kind kind)
 {
-    if (kind == DO_CANCEL)
+    if (kind == DO_CANCEL || kind == DO_AWAIT)
         return where.plan->irrevocable;
     return where.read_only && (kind == DO_STORE || kind == DO_UPDATE || kind == DO_INSERT ||
                                kind == DO_REMOVE || kind == DO_DETACH);
@@ -158,7 +178,9 @@ static operation_kind choose_kind(generator *self, scope where)
         left -= self->weights[kind];
     if (is_misuse(where, kind) && !(where.plan->may_fail && one_in(self, 6)))
         return kind == DO_STORE || self->weights[DO_INSERT] == 0 ? DO_LOAD : DO_WALK;
-    return kind == DO_BLOCK && where.depth == DEPTH_LIMIT ? DO_LOAD : kind;
+    if (kind == DO_CANCEL && where.plan->gives)
+        return DO_LOAD;
+    return (kind == DO_BLOCK || kind == DO_OR_ELSE) && where.depth == DEPTH_LIMIT ? DO_LOAD : kind;
 }
 
 static void add_operation(generator *self, scope where)
@@ -167,6 +189,15 @@ static void add_operation(generator *self, scope where)
     switch (kind) {
     case DO_BLOCK:
         add_block(self, where);
+        break;
+    case DO_OR_ELSE:
+        add_or_else(self, where);
+        break;
+    case DO_AWAIT:
+        add_await(self, where);
+        break;
+    case DO_WORK:
+        add(self, where, kind)->work_ns = 500U << below(self, 6);
         break;
     case DO_LOAD:
     case DO_STORE:
@@ -187,34 +218,88 @@ static void add_operation(generator *self, scope where)
     }
 }
 
+static void add_operations(generator *self, scope where, uint32_t count)
+{
+    for (; count > 0; count--)
+        add_operation(self, where);
+}
+
+static void add_branch(generator *self, scope where)
+{
+    add_operations(self, where, below(self, 4));
+    if (!is_misuse(where, DO_AWAIT) && !one_in(self, 4))
+        add_await(self, where);
+}
+
+/* Either branch may be the one that is sure to get through in the end. */
+static void add_or_else(generator *self, scope outer)
+{
+    program *program = self->program;
+    const uint32_t index = program->operation_count;
+    add(self, outer, DO_OR_ELSE);
+    scope branches[2] = {outer, outer};
+    branches[0].depth = branches[1].depth = outer.depth + 1;
+    branches[below(self, 2)].escapes = true;
+    add_branch(self, branches[0]);
+    program->operations[index].block.body_end = program->operation_count;
+    add_branch(self, branches[1]);
+    program->operations[index].end = program->operation_count;
+}
+
+static uint32_t choose_flags(generator *self, scope outer)
+{
+    const bool has_to_store = outer.depth == 0 && outer.plan->gives;
+    uint32_t flags = !has_to_store && one_in(self, self->read_only_one_in) ? WEFT_READ_ONLY : 0;
+    flags |= one_in(self, self->irrevocable_one_in) ? WEFT_IRREVOCABLE : 0;
+    flags |= one_in(self, 100) ? WEFT_PRIVATIZE : 0;
+    return flags | (one_in(self, self->resumable_one_in) ? WEFT_RESUMABLE : 0);
+}
+
+/* Where allocations are refused no token is sure to come, so every wait needs a way out. */
+static uint64_t choose_timeout(generator *self, scope outer)
+{
+    if (self->tokens.count == 0)
+        return 0;
+    if ((outer.depth == 0 && self->size.may_fail) || (outer.plan->may_fail && one_in(self, 4)))
+        return UINT64_C(1) << below(self, 18);
+    return one_in(self, 6) ? LONG_TIMEOUT_NS : 0;
+}
+
 static void add_block(generator *self, scope outer)
 {
-    const uint32_t index = self->program->operation_count;
+    program *program = self->program;
+    const uint32_t index = program->operation_count;
     block_form form = below(self, BLOCK_FORMS);
     if (outer.depth == 0) {
         if (form == FORM_BARE && self->size.may_fail)
             form = FORM_STATUS;
-        outer.plan->may_fail = form != FORM_BARE;
+        outer.plan->may_fail = form != FORM_BARE && !outer.plan->gives;
     }
-    uint32_t flags = one_in(self, 7) ? WEFT_READ_ONLY : 0;
-    flags |= one_in(self, self->irrevocable_one_in) ? WEFT_IRREVOCABLE : 0;
-    flags |= one_in(self, 100) ? WEFT_PRIVATIZE : 0;
+    const uint32_t flags = choose_flags(self, outer);
+    const uint64_t timeout_ns = choose_timeout(self, outer);
     outer.plan->irrevocable |= (flags & WEFT_IRREVOCABLE) != 0;
 
     operation *block = add(self, outer, DO_BLOCK);
     block->block.form = form;
     block->block.flags = flags;
-    const scope inner = {outer.plan, outer.depth + 1, outer.read_only || flags & WEFT_READ_ONLY};
-    for (uint32_t left = 1 + below(self, outer.depth ? 4 : self->block_length); left > 0; left--)
-        add_operation(self, inner);
-    self->program->operations[index].end = self->program->operation_count;
+    block->block.timeout_ns = timeout_ns;
+    const scope inner = {outer.plan, outer.depth + 1, outer.read_only || flags & WEFT_READ_ONLY,
+                         outer.escapes || (timeout_ns && timeout_ns != LONG_TIMEOUT_NS)};
+    const uint32_t length = 1 + below(self, outer.depth ? 4 : self->block_length);
+    const uint32_t early = below(self, length + 1);
+    add_operations(self, inner, early);
+    if (outer.depth == 0 && outer.plan->gives)
+        add(self, inner, DO_GIVE)->token.number = self->tokens.reached;
+    add_operations(self, inner, length - early);
+    program->operations[index].end = program->operation_count;
+    program->operations[index].block.body_end = program->operation_count;
 }
 
-static void add_transaction(generator *self, uint32_t hook_depth)
+static void add_transaction(generator *self, transaction_plan plan)
 {
     program *program = self->program;
-    transaction_plan plan = {program->transaction_count, program->operation_count,
-                             .hook_depth = hook_depth};
+    plan.number = program->transaction_count;
+    plan.first = program->operation_count;
     program->transaction_count += 2;
     add_block(self, (scope){.plan = &plan});
 
@@ -229,10 +314,16 @@ static void choose_mix(generator *self)
 {
     const bool lists = !one_in(self, 3);
     const bool bytes = !lists || !one_in(self, 4);
+    const bool waits = one_in(self, 2);
+    self->resumable_one_in = below(self, 3);
     for (operation_kind kind = 0; kind < OPERATION_KINDS; kind++) {
         bool used = !one_in(self, 3);
         if (kind == DO_LOAD || kind == DO_STORE)
             used = bytes;
+        else if (kind == DO_AWAIT || kind == DO_OR_ELSE)
+            used = waits && (used || kind == DO_AWAIT);
+        else if (kind == DO_WORK)
+            used = used && self->resumable_one_in > 0;
         else if (kind >= DO_WALK)
             used = lists && (used || kind == DO_INSERT);
         self->weights[kind] = used ? usual_weights[kind] * (1 + below(self, 3)) : 0;
@@ -241,7 +332,35 @@ static void choose_mix(generator *self)
     self->span = 8 + below(self, WINDOW_BYTES - 8 + 1);
     self->block_length = 2 + below(self, 9);
     self->irrevocable_one_in = one_in(self, 2) ? 0 : 8U << below(self, 4);
+    self->read_only_one_in = one_in(self, 4) ? 2 : 7;
     self->huge_left = one_in(self, self->size.huge_one_in) ? 4 : 0;
+}
+
+static void choose_givers(generator *self)
+{
+    const uint32_t most = 2 * self->size.transactions;
+    if (self->weights[DO_AWAIT] > 0)
+        self->tokens.count = 1 + below(self, most < TOKEN_LIMIT ? most : TOKEN_LIMIT - 1);
+    for (uint32_t i = 0; i < self->tokens.count; i++)
+        self->tokens.givers[i] = below(self, self->program->lanes);
+}
+
+static void add_thread(generator *self, uint32_t number, uint32_t transactions)
+{
+    token_plan *tokens = &self->tokens;
+    tokens->thread = number;
+    tokens->reached = 0;
+    self->program->threads[number].first = self->program->operation_count;
+    for (uint32_t left = transactions + tokens->count; left > 0; left--) {
+        if (below(self, left) >= tokens->count - tokens->reached) {
+            add_transaction(self, (transaction_plan){0});
+            continue;
+        }
+        if (tokens->givers[tokens->reached] == number)
+            add_transaction(self, (transaction_plan){.gives = true});
+        tokens->reached++;
+    }
+    self->program->threads[number].end = self->program->operation_count;
 }
 
 program *program_generate(uint64_t seed, program_size size)
@@ -255,12 +374,9 @@ program *program_generate(uint64_t seed, program_size size)
     program->thread_count = program->lanes + (crowd ? 0 : below(&self, program->lanes + 1));
     program->transaction_count = AUDIT + 1;
     const uint32_t most = crowd ? 1 + size.transactions / 8 : size.transactions;
-    for (uint32_t i = 0; i < program->thread_count; i++) {
-        program->threads[i].first = program->operation_count;
-        for (uint32_t left = 1 + below(&self, most); left > 0; left--)
-            add_transaction(&self, 0);
-        program->threads[i].end = program->operation_count;
-    }
+    choose_givers(&self);
+    for (uint32_t i = 0; i < program->thread_count; i++)
+        add_thread(&self, i, 1 + below(&self, most));
     return program;
 }
 

@@ -55,7 +55,7 @@ bool judge_run(run *run, FILE *report)
         fprintf(report, "the run did not finish: %s\n", run->trouble);
         return false;
     }
-    if (!judge_blocks(run, report))
+    if (!judge_limits(run, report) || !judge_blocks(run, report))
         return false;
     const bool opaque = judge_history(run, report);
     const bool serial = judge_serial(run, report);

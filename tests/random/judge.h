@@ -8,8 +8,11 @@ enum {
     ATTEMPT_LIMIT = 32
 };
 
-/* The sequential model, for each transaction by itself: statuses, hooks, reads of its own writes,
- * and the number of attempts. Marks what the next two need, so it comes before them. */
+/* The number of attempts. This and the next mark what the others need, so they come first. */
+bool judge_limits(run *run, FILE *report);
+
+/* The sequential model, for each transaction by itself: statuses, waits, hooks, and reads of its
+ * own writes. */
 bool judge_blocks(run *run, FILE *report);
 
 /* The sequential model, for all together: every value read, and the final memory. */
@@ -18,7 +21,7 @@ bool judge_serial(const run *run, FILE *report);
 /* The opacity checker. */
 bool judge_history(const run *run, FILE *report);
 
-/* All three, and that the run finished and nothing leaked. */
+/* All four, and that the run finished and nothing leaked. */
 bool judge_run(run *run, FILE *report);
 
 /* For the judges' own use. */

@@ -1,5 +1,6 @@
 /* What docs/reference.md says of blocks, as a model with one thread and no engine. It follows each
- * attempt's events with a stack of blocks, a log of writes and a log of hooks. */
+ * attempt's events with a stack of blocks, a log of writes and a log of hooks. A first branch of
+ * weft_or_else() is on the stack too, as a block with no status. */
 #include "judge.h"
 
 #include <inttypes.h>
@@ -17,22 +18,33 @@ typedef struct logged_write {
     event *replaced;
 } logged_write;
 
+typedef struct logged_hook {
+    uint32_t operation;
+    uint32_t position; /* of its event in the attempt */
+} logged_hook;
+
 typedef struct model {
     const run *run;
     FILE *report;
     const transaction *record;
     uint32_t attempt_number;
+    uint32_t position;
+    bool catching_up; /* with events kept from the last attempt, whose hooks are accounted for */
     uint32_t hooks_run;
+    const event *first_timed_retry;
 
     open_block blocks[DEPTH_LIMIT];
     size_t depth;
     weft_status due; /* the status that the last operation must lead to */
     uint32_t due_to;
+    size_t due_depth;   /* of the block that it strikes */
+    bool retried;       /* the last operation did; with nothing due, the transaction is to wait */
+    size_t retry_floor; /* the depth at which that stops, so that only timeouts above it count */
     bool irrevocable;
 
     logged_write *writes;
     size_t write_count;
-    uint32_t *hooks;
+    logged_hook *hooks;
     size_t hook_count;
     event *own[LOCATION_COUNT]; /* the attempt's latest write that is not undone */
 } model;
@@ -57,7 +69,7 @@ static const operation *operation_at(const model *self, uint32_t index)
 
 static bool expect_hook(model *self, uint32_t hook, operation_kind kind)
 {
-    if (operation_at(self, hook)->kind != kind)
+    if (operation_at(self, hook)->kind != kind || self->catching_up)
         return true;
     const uint32_t turn = self->hooks_run++;
     if (turn >= self->record->hook_count)
@@ -79,7 +91,7 @@ static bool undo(model *self, size_t write_mark, size_t hook_mark)
 {
     undo_writes(self, write_mark);
     while (self->hook_count > hook_mark) {
-        if (!expect_hook(self, self->hooks[--self->hook_count], DO_ON_ABORT))
+        if (!expect_hook(self, self->hooks[--self->hook_count].operation, DO_ON_ABORT))
             return false;
     }
     return true;
@@ -92,7 +104,7 @@ static bool commit(model *self, attempt *committed)
         self->own[self->writes[i].write->location]->shared = true;
     undo_writes(self, 0);
     for (size_t i = 0; i < self->hook_count; i++) {
-        if (!expect_hook(self, self->hooks[i], DO_ON_COMMIT))
+        if (!expect_hook(self, self->hooks[i].operation, DO_ON_COMMIT))
             return false;
     }
     self->hook_count = 0;
@@ -110,35 +122,100 @@ static void open_one(model *self, uint32_t index)
     self->blocks[self->depth++] = (open_block){index, flags, self->write_count, self->hook_count};
 }
 
-/* Control has come out after this block. */
-static bool leave(model *self, uint32_t index, weft_status status)
+/* The outermost block is at depth 1. */
+static const operation *block_at(const model *self, size_t depth)
 {
-    weft_status due = self->due;
-    self->due = WEFT_OK;
-    if (due == WEFT_OK && status == WEFT_NO_MEMORY && self->run->heap.refused > 0)
-        due = WEFT_NO_MEMORY;
-    if (status != due)
-        return object(self, "block %u ended with \"%s\", not \"%s\"", index, weft_strerror(status),
-                      weft_strerror(due));
+    return operation_at(self, self->blocks[depth - 1].operation);
+}
 
-    const bool failed = status != WEFT_OK && status != WEFT_CANCELLED;
-    const open_block *left = &self->blocks[--self->depth];
-    while (failed && self->depth > 0 &&
-           operation_at(self, left->operation)->block.form == FORM_BARE)
-        left = &self->blocks[--self->depth];
+static bool has_flag(const model *self, size_t depth, uint32_t flag)
+{
+    return depth > 0 && self->blocks[depth - 1].flags & flag;
+}
+
+static size_t nearest_with_status(const model *self, size_t depth)
+{
+    while (depth > 1 && block_at(self, depth)->block.form == FORM_BARE)
+        depth--;
+    return depth;
+}
+
+static void make_due(model *self, weft_status status, size_t depth)
+{
+    self->due = status;
+    self->due_depth = status == WEFT_CANCELLED ? depth : nearest_with_status(self, depth);
+}
+
+static void cancel(model *self)
+{
+    size_t depth = self->depth;
+    while (block_at(self, depth)->kind == DO_OR_ELSE)
+        depth--;
+    make_due(self, has_flag(self, depth, WEFT_IRREVOCABLE) ? WEFT_MISUSE : WEFT_CANCELLED, depth);
+}
+
+static void retry(model *self, const event *call)
+{
+    size_t depth = self->depth;
+    while (depth > 0 && !has_flag(self, depth, WEFT_IRREVOCABLE) &&
+           block_at(self, depth)->kind != DO_OR_ELSE) {
+        if (block_at(self, depth)->block.timeout_ns && !self->first_timed_retry)
+            self->first_timed_retry = call;
+        depth--;
+    }
+    if (has_flag(self, depth, WEFT_IRREVOCABLE))
+        make_due(self, WEFT_MISUSE, self->depth);
+    else if (depth > 0)
+        make_due(self, WEFT_CANCELLED, depth);
+    self->retried = true;
+    self->retry_floor = depth;
+}
+
+static uint64_t time_waited(const model *self, uint64_t clock_ns)
+{
+    return self->first_timed_retry ? clock_ns - self->first_timed_retry->clock_ns : 0;
+}
+
+/* Whether a timeout that has passed could have led out of this block. */
+static bool allow_timeout(model *self, uint32_t index, uint64_t clock_ns)
+{
+    for (size_t depth = self->depth; self->retried && depth > self->retry_floor; depth--) {
+        const uint64_t timeout_ns = block_at(self, depth)->block.timeout_ns;
+        if (timeout_ns && time_waited(self, clock_ns) >= timeout_ns &&
+            block_at(self, nearest_with_status(self, depth)) == operation_at(self, index)) {
+            make_due(self, WEFT_TIMED_OUT, depth);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Control has come out after this block. */
+static bool leave(model *self, uint32_t index, weft_status status, uint64_t clock_ns)
+{
+    if (status == WEFT_TIMED_OUT && !allow_timeout(self, index, clock_ns))
+        return object(self, "block %u timed out with no timeout that had passed", index);
+    if (self->due == WEFT_OK && self->retried)
+        return object(self, "block %u ended when it was to wait", index);
+    if (self->due == WEFT_OK && status == WEFT_NO_MEMORY && self->run->heap.refused > 0)
+        make_due(self, WEFT_NO_MEMORY, self->depth);
+    if (status != self->due)
+        return object(self, "block %u ended with \"%s\", not \"%s\"", index, weft_strerror(status),
+                      weft_strerror(self->due));
+
+    self->depth = (status == WEFT_OK ? self->depth : self->due_depth) - 1;
+    self->due = WEFT_OK;
+    self->retried = false;
+    const open_block *left = &self->blocks[self->depth];
     if (left->operation != index)
         return object(self, "control left block %u, not block %u", index, left->operation);
     return status == WEFT_OK || undo(self, left->write_mark, left->hook_mark);
 }
 
-static bool innermost_is(const model *self, uint32_t flag)
-{
-    return self->depth > 0 && self->blocks[self->depth - 1].flags & flag;
-}
-
 static bool follow(model *self, event *next)
 {
-    if (self->due != WEFT_OK && next->kind != EVENT_LEFT && next->operation != self->due_to)
+    if (next->kind != EVENT_LEFT &&
+        (self->retried || (self->due != WEFT_OK && next->operation != self->due_to)))
         return object(self, "it went on after operation %u", self->due_to);
     self->due_to = next->operation;
     next->shared = false;
@@ -152,7 +229,7 @@ static bool follow(model *self, event *next)
     case EVENT_LEFT:
         if (self->depth < 2)
             return object(self, "block %u ended without having begun", next->operation);
-        return leave(self, next->operation, (weft_status)next->value);
+        return leave(self, next->operation, (weft_status)next->value, next->clock_ns);
     case EVENT_READ:
         next->shared = !self->own[next->location];
         if (!next->shared && next->value != self->own[next->location]->value)
@@ -161,17 +238,21 @@ static bool follow(model *self, event *next)
                           self->own[next->location]->value);
         break;
     case EVENT_WRITE:
-        self->due = innermost_is(self, WEFT_READ_ONLY) ? WEFT_MISUSE : WEFT_OK;
+        if (has_flag(self, self->depth, WEFT_READ_ONLY))
+            make_due(self, WEFT_MISUSE, self->depth);
         self->writes = array_make_room(self->writes, self->write_count, sizeof *self->writes);
         self->writes[self->write_count++] = (logged_write){next, self->own[next->location]};
         self->own[next->location] = next;
         break;
     case EVENT_CANCEL:
-        self->due = innermost_is(self, WEFT_IRREVOCABLE) ? WEFT_MISUSE : WEFT_CANCELLED;
+        cancel(self);
+        break;
+    case EVENT_RETRY:
+        retry(self, next);
         break;
     case EVENT_HOOK:
         self->hooks = array_make_room(self->hooks, self->hook_count, sizeof *self->hooks);
-        self->hooks[self->hook_count++] = next->operation;
+        self->hooks[self->hook_count++] = (logged_hook){next->operation, self->position};
         break;
     }
     return true;
@@ -183,26 +264,56 @@ static bool expect_hooks_run(const model *self, uint32_t count)
            object(self, "%u hooks had run when %u were due", count, self->hooks_run);
 }
 
+static bool follow_until(model *self, const attempt *each, uint32_t end)
+{
+    for (; self->position < end; self->position++) {
+        event *next = &self->record->events[each->first_event + self->position];
+        if (!follow(self, next) || (!self->catching_up && !expect_hooks_run(self, next->hooks_run)))
+            return false;
+    }
+    return true;
+}
+
+/* Builds the state anew from the events that a rollback kept. */
+static bool catch_up(model *self, const attempt *each)
+{
+    const size_t hooks_left = self->hook_count;
+    self->depth = self->hook_count = self->position = 0;
+    self->due = WEFT_OK;
+    self->irrevocable = self->retried = false;
+    self->catching_up = true;
+    const bool good = follow_until(self, each, each->kept);
+    self->catching_up = false;
+    return good && (self->hook_count == hooks_left ||
+                    object(self, "it went back into a block that had been undone"));
+}
+
+static bool roll_back(model *self, const attempt *next)
+{
+    if (self->irrevocable)
+        return object(self, "an irrevocable block was run again");
+    if (self->due != WEFT_OK)
+        return object(self, "it was run again after operation %u", self->due_to);
+    size_t hook_mark = 0;
+    while (hook_mark < self->hook_count && self->hooks[hook_mark].position < next->kept)
+        hook_mark++;
+    return undo(self, 0, hook_mark);
+}
+
 static bool follow_attempt(model *self, attempt *each)
 {
     const transaction *record = self->record;
-    self->depth = 0;
-    self->due = WEFT_OK;
-    self->irrevocable = false;
-    for (uint32_t i = each->first_event; i < each->end_event; i++) {
-        if (!follow(self, &record->events[i]) ||
-            !expect_hooks_run(self, record->events[i].hooks_run))
-            return false;
-    }
+    if (!catch_up(self, each) || !follow_until(self, each, each->end_event - each->first_event))
+        return false;
+    if (self->attempt_number < record->attempt_count)
+        return roll_back(self, each + 1);
 
-    if (self->attempt_number < record->attempt_count) {
-        if (self->irrevocable)
-            return object(self, "an irrevocable block was run again");
-        if (self->due != WEFT_OK)
-            return object(self, "it was run again after operation %u", self->due_to);
-        return undo(self, 0, 0);
-    }
-    if (!record->plain && !leave(self, self->blocks[0].operation, record->status))
+    /* A load may fail just after going back to a checkpoint, before any event has shown that. */
+    if (record->status == WEFT_NO_MEMORY && has_flag(self, 1, WEFT_RESUMABLE))
+        self->depth = 1;
+    if (time_waited(self, record->ended_ns) >= LONG_TIMEOUT_NS)
+        return object(self, "a wake-up was lost: it slept until its long timeout");
+    if (!record->plain && !leave(self, self->blocks[0].operation, record->status, record->ended_ns))
         return false;
     if (record->status == WEFT_OK && each->called == 0)
         return object(self, "it committed before the end of its block");
@@ -214,8 +325,7 @@ static bool follow_transaction(model *self, const transaction *record)
     self->record = record;
     self->hooks_run = 0;
     self->attempt_number = record->attempt_count;
-    if (record->attempt_count > ATTEMPT_LIMIT)
-        return object(self, "more than %d attempts", ATTEMPT_LIMIT);
+    self->first_timed_retry = NULL;
     if (record->began && record->attempt_count == 0 && record->status != WEFT_NO_MEMORY)
         return object(self, "its body never ran");
     for (uint32_t i = 0; i < record->attempt_count; i++) {

@@ -46,10 +46,10 @@ typedef struct translator {
     chain chains[LOCATION_COUNT];
 } translator;
 
-/* T1203 is the third attempt of transaction 12. */
+/* T1200003 is the third attempt of transaction 12. */
 static uint64_t name_of(const listed_attempt *each)
 {
-    return 100 * (uint64_t)each->transaction + each->number;
+    return 100000 * (uint64_t)each->transaction + each->number;
 }
 
 static void add_moment(translator *self, moment next)
@@ -152,7 +152,7 @@ bool judge_history(const run *run, FILE *report)
 
     const bool opaque = history_check(self.history) == HISTORY_OPAQUE;
     if (!opaque)
-        fprintf(report, "opacity checker, where T1203 is attempt 3 of transaction 12:\n%s\n",
+        fprintf(report, "opacity checker, where T1200003 is attempt 3 of transaction 12:\n%s\n",
                 history_explanation(self.history));
 
     for (size_t i = 0; i < LOCATION_COUNT; i++)

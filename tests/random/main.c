@@ -1,6 +1,7 @@
 /* Runs random programs and judges them. */
 #include "judge.h"
 #include "stage.h"
+#include "tally.h"
 
 #include "support/random.h"
 #include "support/timing.h"
@@ -18,12 +19,13 @@ enum {
 };
 
 static const char usage[] =
-    "usage: %s [--seed N] [--programs N | --seconds N] [--repeat N] [--exhaust] [--print]\n"
+    "usage: %s [--seed N] [--programs N | --seconds N] [--repeat N] [OPTION]...\n"
     "  --seed N      of the first program; the others count up from it (default 1)\n"
     "  --programs N  how many to run (default 1)\n"
     "  --seconds N   run programs for this long instead\n"
     "  --repeat N    run each so many times, in other interleavings (default 1)\n"
     "  --exhaust     run small programs, refusing each allocation in turn\n"
+    "  --complete    fail if the programs never reach something that is counted\n"
     "  --print       show the programs and do not run them\n";
 
 typedef struct settings {
@@ -33,16 +35,9 @@ typedef struct settings {
     uint64_t seconds;
     uint64_t repeat;
     bool exhaust;
+    bool complete;
     bool print;
 } settings;
-
-typedef struct tally {
-    uint64_t programs;
-    uint64_t runs;
-    uint64_t statuses[WEFT_MISUSE + 1];
-    uint64_t restarts;
-    uint32_t most_attempts;
-} tally;
 
 /* Made ahead of each program, so that a signal handler can write it. */
 static char replay_advice[1024];
@@ -79,30 +74,6 @@ static void prepare_advice(const settings *asked, uint64_t seed)
              asked->exhaust ? " --exhaust" : "");
 }
 
-static void count_run(tally *totals, const run *run)
-{
-    totals->runs++;
-    for (uint32_t i = 0; i < run->program->transaction_count; i++) {
-        const transaction *each = &run->transactions[i];
-        if (!each->began || each->plain)
-            continue;
-        totals->statuses[each->status]++;
-        totals->restarts += each->attempt_count ? each->attempt_count - 1 : 0;
-        if (each->attempt_count > totals->most_attempts)
-            totals->most_attempts = each->attempt_count;
-    }
-}
-
-static void print_tally(const tally *totals)
-{
-    printf("%" PRIu64 " programs, %" PRIu64 " runs: %" PRIu64 " commits, %" PRIu64
-           " cancels, %" PRIu64 " misuses, %" PRIu64 " out of memory, %" PRIu64
-           " restarts; at most %u attempts\n",
-           totals->programs, totals->runs, totals->statuses[WEFT_OK],
-           totals->statuses[WEFT_CANCELLED], totals->statuses[WEFT_MISUSE],
-           totals->statuses[WEFT_NO_MEMORY], totals->restarts, totals->most_attempts);
-}
-
 /* Ends the process if the run is bad. Returns whether an allocation was refused. */
 static bool try_once(program *program, uint64_t schedule, heap_refusals refusals, tally *totals)
 {
@@ -117,7 +88,7 @@ static bool try_once(program *program, uint64_t schedule, heap_refusals refusals
         fputs(replay_advice, stderr);
         _exit(EXIT_FAILURE); /* the engine is in no state for exit handlers */
     }
-    count_run(totals, run);
+    tally_add(totals, run);
     const bool refused = run->heap.refused > 0;
     run_destroy(run);
     return refused;
@@ -168,16 +139,15 @@ static bool parse_number(const char *text, uint64_t least, uint64_t *number)
 
 static bool parse_arguments(int count, char **arguments, settings *asked)
 {
-    static const struct option options[] = {{"seed", required_argument, NULL, 's'},
-                                            {"programs", required_argument, NULL, 'n'},
-                                            {"seconds", required_argument, NULL, 't'},
-                                            {"repeat", required_argument, NULL, 'r'},
-                                            {"exhaust", no_argument, NULL, 'e'},
-                                            {"print", no_argument, NULL, 'p'},
-                                            {0}};
+    static const struct option options[] = {
+        {"seed", required_argument, NULL, 's'},    {"programs", required_argument, NULL, 'n'},
+        {"seconds", required_argument, NULL, 't'}, {"repeat", required_argument, NULL, 'r'},
+        {"exhaust", no_argument, NULL, 'e'},       {"complete", no_argument, NULL, 'c'},
+        {"print", no_argument, NULL, 'p'},         {0}};
     bool good = true;
     for (int key; good && (key = getopt_long(count, arguments, "", options, NULL)) != -1;) {
         asked->exhaust |= key == 'e';
+        asked->complete |= key == 'c';
         asked->print |= key == 'p';
         if (key == 's')
             good = parse_number(optarg, 0, &asked->seed);
@@ -207,7 +177,8 @@ int main(int count, char **arguments)
     do
         try_program(&asked, asked.seed + totals.programs, &totals);
     while (asked.seconds ? timing_now() < deadline : totals.programs < asked.programs);
-    if (!asked.print)
-        print_tally(&totals);
-    return 0;
+    if (asked.print)
+        return 0;
+    tally_print(&totals, stdout);
+    return asked.complete && !tally_is_complete(&totals, stderr) ? EXIT_FAILURE : 0;
 }

@@ -11,7 +11,9 @@
 enum {
     STRIPE_BYTES = 1 << WEFT_STRIPE_BITS_,
     ALIAS_DISTANCE = STRIPE_BYTES << WEFT_RECORD_BITS_, /* between users of one ownership record */
-    NODE_BITS = 16
+    NODE_BITS = 16,
+    TOKEN_GIVEN = 1,
+    TOKEN_SCRIBBLED = 2
 };
 
 typedef struct window {
@@ -30,16 +32,20 @@ static union {
     char spacing[ALIAS_DISTANCE];
 } windows[LIST_COUNT];
 
+static uint8_t tokens[TOKEN_LIMIT];
 static uint64_t *nodes[NODE_LIMIT + 1];
 
 void memory_clear(void)
 {
     for (size_t i = 0; i < LIST_COUNT; i++)
         windows[i].window = (window){0};
+    memset(tokens, 0, sizeof tokens);
 }
 
 static unsigned char *byte_address(uint32_t offset)
 {
+    if (offset >= FIRST_TOKEN)
+        return &tokens[offset - FIRST_TOKEN];
     return &windows[offset / WINDOW_BYTES].window.bytes[offset % WINDOW_BYTES];
 }
 
@@ -106,6 +112,30 @@ void memory_access(cursor *at, weft_tx *tx)
     note_bytes(at, EVENT_WRITE, access, bytes);
     for (uint32_t i = 0; i < access->access.repeats; i++)
         store_bytes(tx, access, bytes);
+}
+
+static void store_token(cursor *at, weft_tx *tx, uint32_t number, uint8_t value)
+{
+    cursor_note(at, EVENT_WRITE, FIRST_TOKEN + number, value);
+    weft_store(tx, &tokens[number], value);
+}
+
+void memory_use_token(cursor *at, weft_tx *tx)
+{
+    const operation *use = &at->program->operations[at->operation];
+    const uint32_t number = use->token.number;
+    if (use->kind == DO_GIVE) {
+        store_token(at, tx, number, TOKEN_GIVEN);
+        return;
+    }
+    const uint8_t value = weft_load(tx, &tokens[number]);
+    cursor_note(at, EVENT_READ, FIRST_TOKEN + number, value);
+    if (value != 0)
+        return;
+    if (use->token.scribbles)
+        store_token(at, tx, number, TOKEN_SCRIBBLED);
+    cursor_note(at, EVENT_RETRY, 0, 0);
+    weft_retry(tx);
 }
 
 /* Volatile, so that each plain access is really made. */

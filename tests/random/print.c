@@ -2,13 +2,16 @@
  */
 #include "program.h"
 
+#include <inttypes.h>
 #include <weft.h>
 
 static const char *const kind_names[OPERATION_KINDS] = {
-    [DO_BLOCK] = "block",   [DO_LOAD] = "load",           [DO_STORE] = "store",
-    [DO_CANCEL] = "cancel", [DO_ON_COMMIT] = "on commit", [DO_ON_ABORT] = "on abort",
-    [DO_YIELD] = "yield",   [DO_WALK] = "walk",           [DO_UPDATE] = "update",
-    [DO_INSERT] = "insert", [DO_REMOVE] = "remove",       [DO_DETACH] = "detach"};
+    [DO_BLOCK] = "block",    [DO_LOAD] = "load",           [DO_STORE] = "store",
+    [DO_CANCEL] = "cancel",  [DO_ON_COMMIT] = "on commit", [DO_ON_ABORT] = "on abort",
+    [DO_YIELD] = "yield",    [DO_WALK] = "walk",           [DO_UPDATE] = "update",
+    [DO_INSERT] = "insert",  [DO_REMOVE] = "remove",       [DO_DETACH] = "detach",
+    [DO_OR_ELSE] = "either", [DO_WORK] = "work",           [DO_AWAIT] = "await",
+    [DO_GIVE] = "give"};
 
 static const char *const form_names[BLOCK_FORMS] = {
     [FORM_BARE] = "with no status", [FORM_STATUS] = "with a status", [FORM_FUNCTION] = "weft_run"};
@@ -16,11 +19,14 @@ static const char *const form_names[BLOCK_FORMS] = {
 static void print_block(const operation *block, FILE *stream)
 {
     const uint32_t flags = block->block.flags;
-    fprintf(stream, " of transaction %u, %s%s%s%s%s", block->transaction,
+    fprintf(stream, " of transaction %u, %s%s%s%s%s%s", block->transaction,
             form_names[block->block.form], flags & WEFT_READ_ONLY ? ", read-only" : "",
             flags & WEFT_IRREVOCABLE ? ", irrevocable" : "",
             flags & WEFT_PRIVATIZE ? ", privatize" : "",
+            flags & WEFT_RESUMABLE ? ", resumable" : "",
             block->block.quiesce ? ", then quiesce" : "");
+    if (block->block.timeout_ns)
+        fprintf(stream, ", timeout %" PRIu64 " ns", block->block.timeout_ns);
 }
 
 static void print_access(const program *program, const operation *access, FILE *stream)
@@ -56,10 +62,19 @@ static void print_range(const program *program, uint32_t first, uint32_t end, in
             print_access(program, each, stream);
         else if (each->kind == DO_CANCEL)
             fprintf(stream, " one time in %u", each->cancel_one_in);
+        else if (each->kind == DO_WORK)
+            fprintf(stream, " for %u ns", each->work_ns);
+        else if (each->kind == DO_AWAIT || each->kind == DO_GIVE)
+            fprintf(stream, " token %u%s", each->token.number,
+                    each->token.scribbles ? ", storing to it before a wait" : "");
         else if (each->kind >= DO_WALK)
             print_list_operation(each, stream);
         fputc('\n', stream);
-        print_range(program, index + 1, each->end, depth + 1, stream);
+        const uint32_t second = each->kind == DO_OR_ELSE ? each->block.body_end : each->end;
+        print_range(program, index + 1, second, depth + 1, stream);
+        if (each->kind == DO_OR_ELSE)
+            fprintf(stream, "%6s %*sor else\n", "", 2 * depth, "");
+        print_range(program, second, each->end, depth + 1, stream);
     }
 }
 

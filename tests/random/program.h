@@ -9,22 +9,30 @@
 
 enum {
     THREAD_LIMIT = 64,
-    DEPTH_LIMIT = 5, /* of blocks inside one another */
+    DEPTH_LIMIT = 5, /* of blocks and branches inside one another */
     NODE_LIMIT = 256,
     WINDOW_BYTES = 160, /* there are two windows, on the same ownership records */
     LIST_COUNT = 2,
-    NODE_WORDS = 6, /* a link, then payload */
-    AUDIT = 0       /* the transaction number of the plain reading of all memory at the end */
+    TOKEN_LIMIT = 64, /* a token is a byte that one transaction sets and others wait for */
+    NODE_WORDS = 6,   /* a link, then payload */
+    AUDIT = 0         /* the transaction number of the plain reading of all memory at the end */
 };
+
+/* A timeout that never passes unless a wake-up is lost. */
+#define LONG_TIMEOUT_NS UINT64_C(30000000000)
 
 typedef enum operation_kind {
     DO_BLOCK,
+    DO_OR_ELSE, /* the first branch is its body, and the second follows */
     DO_LOAD,
     DO_STORE,
     DO_CANCEL,
     DO_ON_COMMIT, /* may hold a transaction for the hook to run */
     DO_ON_ABORT,
     DO_YIELD,
+    DO_WORK,  /* lets time pass, since that is what spaces checkpoints */
+    DO_AWAIT, /* calls weft_retry() unless a token has been given */
+    DO_GIVE,
     DO_WALK,   /* reads a word of every node in a list */
     DO_UPDATE, /* stores to a word of one node */
     DO_INSERT,
@@ -49,6 +57,8 @@ typedef struct operation {
         struct {
             block_form form;
             uint32_t flags;
+            uint32_t body_end;
+            uint64_t timeout_ns;
             bool quiesce; /* call weft_quiesce() after the transaction */
         } block;
         struct {
@@ -64,6 +74,11 @@ typedef struct operation {
             uint32_t word;
             uint32_t node; /* that an insertion makes; from 1 */
         } list;
+        struct {
+            uint32_t number;
+            bool scribbles; /* stores to the token before it waits */
+        } token;
+        uint32_t work_ns;
         uint32_t cancel_one_in; /* whether it does depends on the values read so far */
     };
 } operation;
@@ -73,7 +88,8 @@ typedef struct program_thread {
     uint32_t end;
 } program_thread;
 
-/* No two stores put the same value in a location, and none puts 0. */
+/* No two stores that can commit put the same value in a location, and none puts 0. Every wait ends,
+ * in any interleaving. */
 typedef struct program {
     operation *operations;
     uint32_t operation_count;

@@ -1,7 +1,4 @@
-/* The interpreter: threads, blocks and hooks. memory.c has the other operations.
- *
- * Recording shares nothing between threads and takes no lock, so it orders nothing that the engine
- * has left unordered. */
+/* The interpreter: threads, blocks and hooks. memory.c has the other operations. */
 #include "cursor.h"
 #include "stage.h"
 
@@ -10,15 +7,16 @@
 typedef struct block_call {
     uint32_t index;
     weft_body *body;
-    cursor *at;             /* in a nested block */
-    cursor at_open;         /* the same, as it was outside */
-    volatile bool finished; /* the body reached its end */
+    cursor *at;             /* null if the outermost body is to keep its own */
+    cursor at_open;         /* in a nested block: the cursor as it was outside */
+    volatile bool finished; /* a nested body reached its end */
 } block_call;
 
 static run *current;
 static heap_refusals current_refusals;
 
 static void run_nested(cursor *at, uint32_t index);
+static void run_or_else(cursor *at, weft_tx *tx, uint32_t index);
 static void run_transaction(uint32_t index);
 
 static operation *operation_at(uint32_t index)
@@ -29,38 +27,6 @@ static operation *operation_at(uint32_t index)
 static transaction *record_of(const operation *inside)
 {
     return &current->transactions[inside->transaction];
-}
-
-static attempt *last_attempt(const transaction *record)
-{
-    return &record->attempts[record->attempt_count - 1];
-}
-
-void cursor_note(cursor *at, event_kind kind, uint32_t location, uint64_t value)
-{
-    transaction *record = at->record;
-    record->events = array_make_room(record->events, at->event_count, sizeof(event));
-    record->events[at->event_count++] = (event){
-        kind, at->operation, location, record->hook_count, value, .time = stage_time_if_free()};
-    last_attempt(record)->end_event = at->event_count;
-    if (kind == EVENT_READ)
-        at->digest = 31 * at->digest + value;
-}
-
-/* A restart is seen only once the next attempt is under way. So the last one is taken to end as
- * late, and the next to begin as early, as they could have. */
-static cursor begin_attempt(transaction *record, uint32_t index)
-{
-    attempt next = {.began = record->began, .entered = stage_time()};
-    if (record->attempt_count > 0) {
-        attempt *last = last_attempt(record);
-        last->ended = next.entered;
-        next.began = last->entered;
-        next.first_event = next.end_event = last->end_event;
-    }
-    record->attempts = array_make_room(record->attempts, record->attempt_count, sizeof next);
-    record->attempts[record->attempt_count++] = next;
-    return (cursor){current->program, record, index, next.first_event, .digest = index};
 }
 
 static void end_last_attempt(const transaction *record)
@@ -95,6 +61,9 @@ static void perform(cursor *at, weft_tx *tx, uint32_t index)
     case DO_BLOCK:
         run_nested(at, index);
         break;
+    case DO_OR_ELSE:
+        run_or_else(at, tx, index);
+        break;
     case DO_LOAD:
     case DO_STORE:
         memory_access(at, tx);
@@ -116,72 +85,119 @@ static void perform(cursor *at, weft_tx *tx, uint32_t index)
     case DO_YIELD:
         stage_yield();
         break;
+    case DO_WORK:
+        stage_keep_busy(next->work_ns);
+        break;
+    case DO_AWAIT:
+    case DO_GIVE:
+        memory_use_token(at, tx);
+        break;
     default:
         memory_use_list(at, tx);
     }
 }
 
-static void perform_all(cursor *at, weft_tx *tx, block_call *call)
+static void perform_range(cursor *at, weft_tx *tx, uint32_t first, uint32_t end)
 {
-    call->finished = false;
-    cursor_note(at, EVENT_OPEN, 0, 0);
-    for (uint32_t index = call->index + 1; index < operation_at(call->index)->end;
-         index = operation_at(index)->end)
+    for (uint32_t index = first; index < end; index = operation_at(index)->end)
         perform(at, tx, index);
-    call->finished = true;
+}
+
+static void perform_body(cursor *at, weft_tx *tx, uint32_t index)
+{
+    cursor_note(at, EVENT_OPEN, 0, 0);
+    perform_range(at, tx, index + 1, operation_at(index)->block.body_end);
 }
 
 static void nested_body(weft_tx *tx, void *arg)
 {
     block_call *call = arg;
+    cursor_notice_rollback(call->at, FROM_CHECKPOINT);
     *call->at = call->at_open;
-    perform_all(call->at, tx, call);
+    cursor_notice_rollback(call->at, FROM_NESTED_BLOCK);
+    call->finished = false;
+    perform_body(call->at, tx, call->index);
+    call->finished = true;
 }
 
 static void outermost_body(weft_tx *tx, void *arg)
 {
-    block_call *call = arg;
-    cursor at = begin_attempt(record_of(operation_at(call->index)), call->index);
-    perform_all(&at, tx, call);
-    at.record->detached = at.detached;
-    last_attempt(at.record)->called = stage_time();
+    const block_call *call = arg;
+    cursor own;
+    cursor *at = call->at ? call->at : &own;
+    *at = cursor_begin(current->program, record_of(operation_at(call->index)), call->index);
+    perform_body(at, tx, call->index);
+    cursor_notice_rollback(at, FROM_CHECKPOINT);
+    at->record->detached = at->detached;
+    last_attempt(at->record)->called = stage_time();
+}
+
+/* An outermost block gets its cursor in this frame, which a checkpoint puts back in another way
+ * than those below it. */
+static weft_status run_with_status(const weft_options *options, const block_call *call)
+{
+    cursor beside;
+    block_call own = *call;
+    own.at = call->at ? call->at : &beside;
+    weft_status status = WEFT_MISUSE;
+    WEFT_ATOMIC_WITH(tx, options, &status) {
+        own.body(tx, &own);
+    }
+    return status;
 }
 
 static weft_status run_block(block_call *call)
 {
     const operation *block = operation_at(call->index);
-    const weft_options options = {.flags = block->block.flags};
+    const weft_options options = {.flags = block->block.flags,
+                                  .timeout_ns = block->block.timeout_ns};
+    const bool usual = !options.flags && !options.timeout_ns;
     if (block->block.form == FORM_FUNCTION)
-        return options.flags ? weft_run_with(&options, call->body, call)
-                             : weft_run(call->body, call);
-    if (block->block.form == FORM_STATUS) {
-        weft_status status = WEFT_MISUSE;
-        WEFT_ATOMIC_WITH(tx, &options, &status) {
-            call->body(tx, call);
-        }
-        return status;
-    }
-    WEFT_ATOMIC_WITH(tx, options.flags ? &options : NULL, NULL) {
+        return usual ? weft_run(call->body, call) : weft_run_with(&options, call->body, call);
+    if (block->block.form == FORM_STATUS)
+        return run_with_status(&options, call);
+    WEFT_ATOMIC_WITH(tx, usual ? NULL : &options, NULL) {
         call->body(tx, call);
     }
-    return call->finished ? WEFT_OK : WEFT_CANCELLED;
+    const bool finished = call->at ? call->finished : last_attempt(record_of(block))->called != 0;
+    return finished ? WEFT_OK : WEFT_CANCELLED;
+}
+
+static void note_left(const block_call *call, weft_status status)
+{
+    if (status != WEFT_OK)
+        call->at->detached = call->at_open.detached;
+    call->at->operation = call->index;
+    cursor_note(call->at, EVENT_LEFT, 0, status);
 }
 
 static void run_nested(cursor *at, uint32_t index)
 {
     block_call call = {index, nested_body, at, .at_open = *at};
-    const weft_status status = run_block(&call);
-    if (status != WEFT_OK)
-        at->detached = call.at_open.detached;
-    at->operation = index;
-    cursor_note(at, EVENT_LEFT, 0, status);
+    note_left(&call, run_block(&call));
+}
+
+static void second_branch(weft_tx *tx, void *arg)
+{
+    const block_call *call = arg;
+    const operation *choice = operation_at(call->index);
+    note_left(call, WEFT_CANCELLED);
+    perform_range(call->at, tx, choice->block.body_end, choice->end);
+}
+
+static void run_or_else(cursor *at, weft_tx *tx, uint32_t index)
+{
+    block_call call = {index, nested_body, at, .at_open = *at};
+    weft_or_else(tx, nested_body, &call, second_branch, &call);
+    if (call.finished)
+        note_left(&call, WEFT_OK);
 }
 
 static cursor begin_plain(uint32_t number, uint32_t index)
 {
     transaction *record = &current->transactions[number];
     *record = (transaction){.began = stage_time(), .plain = true};
-    return begin_attempt(record, index);
+    return cursor_begin(current->program, record, index);
 }
 
 static void end_plain(const cursor *at)
@@ -197,6 +213,7 @@ static void run_transaction(uint32_t index)
     record->began = stage_time();
     record->status = run_block(&(block_call){.index = index, .body = outermost_body});
     end_last_attempt(record);
+    record->ended_ns = stage_clock_ns();
 
     if (block->block.quiesce)
         weft_quiesce();

@@ -1,4 +1,4 @@
-/* Running a program, and the record of what happened. All of it is seen through <weft.h>. */
+/* Running a program, and the record of what happened. The judges see it through <weft.h>. */
 #ifndef WEFT_TESTS_RANDOM_RUN_H
 #define WEFT_TESTS_RANDOM_RUN_H
 
@@ -8,20 +8,23 @@
 
 #include <weft.h>
 
-/* A location is a byte of a window, the head of a list, or a word of a node. */
+/* A location is a byte of a window, a token, the head of a list, or a word of a node. */
 enum {
-    FIRST_HEAD = 2 * WINDOW_BYTES,
+    FIRST_TOKEN = 2 * WINDOW_BYTES,
+    FIRST_HEAD = FIRST_TOKEN + TOKEN_LIMIT,
     FIRST_NODE_WORD = FIRST_HEAD + LIST_COUNT,
     LOCATION_COUNT = FIRST_NODE_WORD + NODE_LIMIT * NODE_WORDS
 };
 
 /* A read is noted after it is made, and all else before, since the call may not return. */
 typedef enum event_kind {
-    EVENT_OPEN, /* the body of a block has begun */
-    EVENT_LEFT, /* control is after a nested block, whose status is the value */
+    EVENT_OPEN, /* the body of a block, or a first branch, has begun */
+    EVENT_LEFT, /* control is after either; the value is the status, cancelled for a branch undone
+                 */
     EVENT_READ,
     EVENT_WRITE,
     EVENT_CANCEL,
+    EVENT_RETRY,
     EVENT_HOOK /* one is registered */
 } event_kind;
 
@@ -31,20 +34,40 @@ typedef struct event {
     uint32_t location;
     uint32_t hooks_run; /* by this transaction so far */
     uint64_t value;
-    uint64_t time; /* 0 where taking it would disturb the run */
-    bool shared;   /* set by judge_blocks(): a read of others' work, or a write that commits */
+    uint64_t time;     /* 0 where taking it would disturb the run */
+    uint64_t clock_ns; /* of EVENT_RETRY and EVENT_LEFT */
+    bool shared;       /* set by judge_blocks(): a read of others' work, or a write that commits */
 } event;
 
-/* Times err on the safe side: the attempt lies between `began` and `ended`, and its commit between
+typedef enum attempt_origin {
+    FROM_START,
+    FROM_NESTED_BLOCK,
+    FROM_CHECKPOINT
+} attempt_origin;
+
+typedef enum snapshot_use {
+    SNAPSHOT_NONE,
+    SNAPSHOT_PERHAPS,
+    SNAPSHOT_SURELY
+} snapshot_use;
+
+/* One path through a transaction, from its start. A partial rollback ends an attempt too, and the
+ * next begins with a copy of the events that were kept. So each can be judged as a whole.
+ *
+ * Times err on the safe side: the attempt lies between `began` and `ended`, and its commit between
  * `called` and `ended`. */
 typedef struct attempt {
+    attempt_origin origin;
+    uint32_t kept; /* the number of events copied */
     uint32_t first_event;
     uint32_t end_event;
     uint64_t began;
     uint64_t entered; /* the body */
     uint64_t called;  /* the end of the block; 0 if it did not get there */
     uint64_t ended;
-    bool writes; /* set by judge_blocks(): it committed a write */
+    bool slept; /* its thread went to sleep between its last retry and the next attempt */
+    snapshot_use snapshot; /* set by judge_limits() */
+    bool writes;           /* set by judge_blocks(): it committed a write */
 } attempt;
 
 /* Only the thread that runs the transaction touches this, until that thread has been joined. */
@@ -57,7 +80,9 @@ typedef struct transaction {
     uint32_t detached; /* the node that the last attempt unlinked for plain use, or 0 */
     weft_status status;
     uint64_t began; /* 0 if it was never started */
-    bool plain;     /* accesses to private memory, with no block around them */
+    uint64_t ended_ns;
+    uint64_t sleeps_at_retry;
+    bool plain; /* accesses to private memory, with no block around them */
 } transaction;
 
 typedef struct run {
@@ -74,6 +99,13 @@ void run_destroy(run *run);
 static inline bool attempt_committed(const transaction *owner, const attempt *which)
 {
     return owner->status == WEFT_OK && which == &owner->attempts[owner->attempt_count - 1];
+}
+
+/* Whether it ended by asking to wait. */
+static inline bool attempt_waited(const transaction *owner, const attempt *which)
+{
+    return which->end_event > which->first_event &&
+           owner->events[which->end_event - 1].kind == EVENT_RETRY;
 }
 
 #endif

@@ -24,6 +24,19 @@ void stage_join(uint32_t thread);
 void stage_gather(uint32_t count);
 
 void stage_yield(void);
+void stage_keep_busy(uint64_t nanoseconds);
+
+/* Whether optimistic transactions are sure to run side by side in some programs. */
+bool stage_has_conflicts(void);
+
+/* Whether the engine can put a stack back. */
+bool stage_has_checkpoints(void);
+
+/* Goes up each time that the engine has the calling thread wait on a futex. */
+uint64_t stage_sleeps(void);
+
+/* The clock that the engine measures timeouts by. */
+uint64_t stage_clock_ns(void);
 
 /* Never 0. A call that happens before another gives a lower time. */
 uint64_t stage_time(void);

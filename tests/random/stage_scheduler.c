@@ -22,6 +22,7 @@ static const unsigned modes[] = {SIM_PARALLEL, SIM_PARALLEL, SIM_PARALLEL, SIM_C
 
 static unsigned threads[THREAD_LIMIT];
 static uint64_t ticks;
+static _Thread_local uint64_t sleeps;
 
 const char *stage_perform(uint64_t seed, stage_work *work, void *arg)
 {
@@ -65,6 +66,42 @@ void stage_gather(uint32_t count)
 void stage_yield(void)
 {
     sim_pause(0);
+}
+
+void stage_keep_busy(uint64_t nanoseconds)
+{
+    sim_pause(nanoseconds);
+}
+
+bool stage_has_conflicts(void)
+{
+    return true;
+}
+
+/* The simulated engine finds no sanitizer. */
+bool stage_has_checkpoints(void)
+{
+    return true;
+}
+
+/* The linker's --wrap puts this in front of the scheduler's own. */
+__typeof__(sim_wait) real_wait __asm__("__real_sim_wait");
+__typeof__(sim_wait) wrap_wait __asm__("__wrap_sim_wait");
+
+bool wrap_wait(const uint32_t *word, uint32_t expected, uint64_t deadline_ns)
+{
+    sleeps++;
+    return real_wait(word, expected, deadline_ns);
+}
+
+uint64_t stage_sleeps(void)
+{
+    return sleeps;
+}
+
+uint64_t stage_clock_ns(void)
+{
+    return sim_now_ns();
 }
 
 /* Only one fiber runs at a time, and this is no step of the scheduler's. */

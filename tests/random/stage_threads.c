@@ -1,10 +1,15 @@
 /* Real threads. Their mode comes from WEFT_MODE and WEFT_MEMBARRIER, as in any program. */
 #include "stage.h"
 
+#include "../../src/core/context.h"
+#include "../../src/core/sanitizers.h"
+
+#include <linux/futex.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <time.h>
 
 enum {
@@ -24,8 +29,9 @@ static actor actors[THREAD_LIMIT];
 static uint32_t gathered;
 static bool clock_is_fine;
 static uint64_t tickets;
+static _Thread_local uint64_t sleeps;
 
-static uint64_t clock_read(void)
+uint64_t stage_clock_ns(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -37,7 +43,7 @@ __attribute__((constructor)) static void try_clock(void)
     clock_is_fine = true;
     uint64_t last = 0;
     for (int i = 0; i < CLOCK_TRIALS; i++) {
-        const uint64_t now = clock_read();
+        const uint64_t now = stage_clock_ns();
         clock_is_fine &= now > last;
         last = now;
     }
@@ -47,7 +53,7 @@ __attribute__((constructor)) static void try_clock(void)
  * Reading the clock does not, but serves only if no two readings are the same. */
 uint64_t stage_time(void)
 {
-    return clock_is_fine ? clock_read() : __atomic_add_fetch(&tickets, 1, __ATOMIC_SEQ_CST);
+    return clock_is_fine ? stage_clock_ns() : __atomic_add_fetch(&tickets, 1, __ATOMIC_SEQ_CST);
 }
 
 uint64_t stage_time_if_free(void)
@@ -100,4 +106,43 @@ void stage_gather(uint32_t count)
 void stage_yield(void)
 {
     sched_yield();
+}
+
+void stage_keep_busy(uint64_t nanoseconds)
+{
+    const uint64_t until = stage_clock_ns() + nanoseconds;
+    while (stage_clock_ns() < until)
+        continue;
+}
+
+bool stage_has_conflicts(void)
+{
+    const char *mode = getenv("WEFT_MODE");
+    return mode && strcmp(mode, "parallel") == 0;
+}
+
+bool stage_has_checkpoints(void)
+{
+    weft_block block;
+    if (weft_block_begin(weft_block_prepare_(&block, NULL, NULL, __func__)))
+        weft_block_end(&block);
+    return !context_has_shadow_stack(block.context) && !sanitizer_tracks_the_stack();
+}
+
+/* The linker's --wrap puts this in front of libc's syscall(), whose arguments are passed alike. */
+typedef long system_call(long number, long first, long second, long third, long fourth, long fifth,
+                         long sixth);
+system_call real_syscall __asm__("__real_syscall");
+system_call wrap_syscall __asm__("__wrap_syscall");
+
+long wrap_syscall(long number, long first, long second, long third, long fourth, long fifth,
+                  long sixth)
+{
+    sleeps += number == SYS_futex && (int)second == FUTEX_WAIT_PRIVATE;
+    return real_syscall(number, first, second, third, fourth, fifth, sixth);
+}
+
+uint64_t stage_sleeps(void)
+{
+    return sleeps;
 }

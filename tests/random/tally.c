@@ -1,0 +1,105 @@
+#include "tally.h"
+
+#include "stage.h"
+
+#include <inttypes.h>
+
+static bool always(void)
+{
+    return true;
+}
+
+static bool with_checkpoints(void)
+{
+    return stage_has_conflicts() && stage_has_checkpoints();
+}
+
+static const struct {
+    const char *name;
+    bool (*is_expected)(void);
+} items[TALLY_ITEMS] = {
+    [TALLY_COMMITS] = {"commits", always},
+    [TALLY_CANCELS] = {"cancels", always},
+    [TALLY_MISUSES] = {"misuses", always},
+    [TALLY_NO_MEMORY] = {"out of memory", NULL},
+    [TALLY_RESTARTS] = {"restarts", stage_has_conflicts},
+    [TALLY_WAITS] = {"waits", always},
+    [TALLY_SLEEPS] = {"sleeps", always},
+    [TALLY_BRANCHES_UNDONE] = {"branches undone", always},
+    [TALLY_TIMEOUTS] = {"timeouts", always},
+    [TALLY_NESTED_TIMEOUTS] = {"nested timeouts", always},
+    [TALLY_SNAPSHOTS] = {"snapshot attempts", stage_has_conflicts},
+    [TALLY_NESTED_RESUMPTIONS] = {"nested resumptions", stage_has_conflicts},
+    [TALLY_CHECKPOINT_RESUMPTIONS] = {"checkpoint resumptions", with_checkpoints},
+};
+
+static void add_events(tally *totals, const program *program, const event *each, const event *end)
+{
+    for (; each < end; each++) {
+        if (each->kind != EVENT_LEFT)
+            continue;
+        const bool branch = program->operations[each->operation].kind == DO_OR_ELSE;
+        totals->counts[TALLY_BRANCHES_UNDONE] += branch && each->value == WEFT_CANCELLED;
+        totals->counts[TALLY_NESTED_TIMEOUTS] += each->value == WEFT_TIMED_OUT;
+    }
+}
+
+static void add_transaction(tally *totals, const program *program, const transaction *record)
+{
+    static const tally_item endings[] = {[WEFT_OK] = TALLY_COMMITS,
+                                         [WEFT_CANCELLED] = TALLY_CANCELS,
+                                         [WEFT_TIMED_OUT] = TALLY_TIMEOUTS,
+                                         [WEFT_NO_MEMORY] = TALLY_NO_MEMORY,
+                                         [WEFT_MISUSE] = TALLY_MISUSES};
+    static const tally_item origins[] = {[FROM_START] = TALLY_RESTARTS,
+                                         [FROM_NESTED_BLOCK] = TALLY_NESTED_RESUMPTIONS,
+                                         [FROM_CHECKPOINT] = TALLY_CHECKPOINT_RESUMPTIONS};
+    totals->counts[endings[record->status]]++;
+    uint32_t in_a_row = 0;
+    uint32_t waits = 0;
+    for (uint32_t i = 0; i < record->attempt_count; i++) {
+        const attempt *each = &record->attempts[i];
+        totals->counts[origins[each->origin]] += in_a_row > 0;
+        totals->counts[TALLY_SNAPSHOTS] += each->snapshot == SNAPSHOT_SURELY;
+        /* After a first wait the body only runs again, so any sleep there was for the turn. */
+        totals->counts[TALLY_SLEEPS] += each->slept && waits > 0;
+        add_events(totals, program, &record->events[each->first_event + each->kept],
+                   &record->events[each->end_event]);
+        if (++in_a_row > totals->most_attempts)
+            totals->most_attempts = in_a_row;
+        if (attempt_waited(record, each)) {
+            in_a_row = 0;
+            waits++;
+        }
+    }
+    totals->counts[TALLY_WAITS] += waits;
+}
+
+void tally_add(tally *totals, const run *run)
+{
+    totals->runs++;
+    for (uint32_t i = 0; i < run->program->transaction_count; i++) {
+        if (run->transactions[i].began && !run->transactions[i].plain)
+            add_transaction(totals, run->program, &run->transactions[i]);
+    }
+}
+
+void tally_print(const tally *totals, FILE *stream)
+{
+    fprintf(stream, "%" PRIu64 " programs, %" PRIu64 " runs", totals->programs, totals->runs);
+    for (size_t i = 0; i < TALLY_ITEMS; i++)
+        fprintf(stream, "%s %" PRIu64 " %s", i ? "," : ":", totals->counts[i], items[i].name);
+    fprintf(stream, "; at most %u attempts\n", totals->most_attempts);
+}
+
+bool tally_is_complete(const tally *totals, FILE *report)
+{
+    bool complete = true;
+    for (size_t i = 0; i < TALLY_ITEMS; i++) {
+        if (totals->counts[i] == 0 && items[i].is_expected && items[i].is_expected()) {
+            fprintf(report, "The programs reached no %s\n", items[i].name);
+            complete = false;
+        }
+    }
+    return complete;
+}
