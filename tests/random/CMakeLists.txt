@@ -56,8 +56,7 @@ add_random_test(scheduler scheduler "" --complete --seed 10000 --programs 1500)
 add_random_test(exhaustion_scheduler scheduler "" --exhaust --seed 20000 --programs 20)
 
 if(TARGET cmocka::cmocka)
-    weft_add_test(random_judges_can_fail SOURCES judges_test.c
-        LIBRARIES weft::weft_static random_threads_stage
-        ENVIRONMENT WEFT_MODE=parallel)
+    weft_add_test(random_judges_can_fail SOURCES forgeries.c judges_test.c
+        LIBRARIES random_scheduler_stage)
     target_link_options(random_judges_can_fail PRIVATE LINKER:--as-needed)
 endif()

@@ -29,6 +29,7 @@ typedef struct generator {
     uint32_t irrevocable_one_in;
     uint32_t read_only_one_in;
     uint32_t resumable_one_in;
+    bool reads_late; /* mostly in nested blocks, and slowly, so that rollbacks are partial */
     uint32_t huge_left;
     token_plan tokens;
     operation last_access;
@@ -78,6 +79,11 @@ static operation *add(generator *self, scope where, operation_kind kind)
     return &program->operations[index];
 }
 
+static void add_work(generator *self, scope where)
+{
+    add(self, where, DO_WORK)->work_ns = 500U << below(self, 6);
+}
+
 /* False if one of the bytes has had every value. */
 static bool choose_data(generator *self, operation *store)
 {
@@ -124,6 +130,8 @@ static void add_access(generator *self, scope where, operation_kind kind)
     }
     if (kind == DO_STORE && !choose_data(self, next))
         next->kind = DO_LOAD;
+    if (kind == DO_LOAD && self->reads_late)
+        add_work(self, where);
 }
 
 static void add_list_operation(generator *self, scope where, operation_kind kind)
@@ -178,6 +186,8 @@ static operation_kind choose_kind(generator *self, scope where)
         left -= self->weights[kind];
     if (is_misuse(where, kind) && !(where.plan->may_fail && one_in(self, 6)))
         return kind == DO_STORE || self->weights[DO_INSERT] == 0 ? DO_LOAD : DO_WALK;
+    if (kind == DO_LOAD && self->reads_late && where.depth == 1)
+        return DO_BLOCK;
     if (kind == DO_CANCEL && where.plan->gives)
         return DO_LOAD;
     return (kind == DO_BLOCK || kind == DO_OR_ELSE) && where.depth == DEPTH_LIMIT ? DO_LOAD : kind;
@@ -197,7 +207,7 @@ static void add_operation(generator *self, scope where)
         add_await(self, where);
         break;
     case DO_WORK:
-        add(self, where, kind)->work_ns = 500U << below(self, 6);
+        add_work(self, where);
         break;
     case DO_LOAD:
     case DO_STORE:
@@ -332,6 +342,7 @@ static void choose_mix(generator *self)
     self->span = 8 + below(self, WINDOW_BYTES - 8 + 1);
     self->block_length = 2 + below(self, 9);
     self->irrevocable_one_in = one_in(self, 2) ? 0 : 8U << below(self, 4);
+    self->reads_late = one_in(self, 3);
     self->read_only_one_in = one_in(self, 4) ? 2 : 7;
     self->huge_left = one_in(self, self->size.huge_one_in) ? 4 : 0;
 }
