@@ -39,7 +39,8 @@ function(add_core_test topic)
 endfunction()
 
 foreach(topic IN ITEMS
-        blocks access nesting hooks misuse stacks isolation progress quiescence thread_exit fork)
+        blocks access nesting hooks misuse stacks isolation progress quiescence thread_exit fork
+        waiting sleeping or_else timeouts fairness readers)
     add_core_test(${topic})
 endforeach()
 
@@ -53,6 +54,7 @@ endforeach()
 
 # These measure the memory of their process.
 add_core_test(logs SETTINGS default parallel)
+add_core_test(versions SETTINGS default parallel turns solo)
 add_core_test(footprint SETTINGS default parallel)
 add_core_test(many_threads SETTINGS default parallel)
 
@@ -61,11 +63,22 @@ foreach(topic IN ITEMS access stacks)
     target_compile_definitions(core_${topic}_no_inline PRIVATE WEFT_NO_INLINE)
 endforeach()
 
-foreach(topic IN ITEMS allocation exhaustion)
-    add_core_test(${topic} SOURCES ${topic}.c allocator.c LIBRARIES weft::weft_static)
-    target_link_options(core_${topic} PRIVATE
-        LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free
-        LINKER:--as-needed)
+# These watch the library's allocations, or make them fail.
+add_library(core_allocator OBJECT allocator.c)
+weft_target_defaults(core_allocator)
+target_link_options(core_allocator INTERFACE
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free
+    LINKER:--as-needed)
+set(wrapped core_allocator weft::weft_static)
+
+add_core_test(allocation LIBRARIES ${wrapped})
+add_core_test(exhaustion LIBRARIES ${wrapped})
+add_core_test(partial_rollback LIBRARIES ${wrapped} SETTINGS parallel)
+
+foreach(level IN ITEMS 0 1 2 3 s)
+    add_core_test(checkpoints_O${level} SOURCES checkpoints.c LIBRARIES ${wrapped}
+        SETTINGS parallel)
+    target_compile_options(core_checkpoints_O${level} PRIVATE -O${level})
 endforeach()
 
 if(CMAKE_CXX_COMPILER)

@@ -1,6 +1,6 @@
 /* weft_malloc() and weft_free(): nothing leaks, and nothing is released while it may be read. */
 #include "allocator.h"
-#include "support.h"
+#include "sleeper.h"
 
 enum {
     STAMP = 0x1234
@@ -245,6 +245,55 @@ TEST(no_use_after_free_and_no_leak_under_contention)
     }
 }
 
+static void await_unlinking(weft_tx *tx, void *arg)
+{
+    (void)arg;
+    if (weft_load(tx, &linked))
+        weft_retry(tx);
+}
+
+TEST(sleeper_does_not_hold_back_freed_memory)
+{
+    static long flag;
+    linked = malloc(PARCEL_SIZE);
+    sleeper stays = {.body = await_nonzero, .arg = &flag};
+    sleeper wakes = {.options = READ_ONLY, .body = await_unlinking};
+    start_sleeper(&stays);
+    start_sleeper(&wakes);
+    for (int i = 0; i < 1000; i++) {
+        WEFT_ATOMIC(tx) {
+            weft_free(tx, weft_malloc(tx, PARCEL_SIZE));
+        }
+    }
+    size_t held = parcels_live() - 1;
+    assert_nothing_leaks();
+    assert_int_equal(join_sleeper(&wakes), WEFT_OK);
+    assert_int_equal(wake_by_increment(&stays, &flag), WEFT_OK);
+    assert_in_range(held * PARCEL_SIZE, 0, 16 * KIB);
+}
+
+static void check_linked(weft_tx *tx, void *intact)
+{
+    const long *parcel = weft_load(tx, &linked);
+    *(bool *)intact = parcel_is_live(parcel) && is_stamped(parcel);
+}
+
+/* The reader comes by its pointer only after the memory has been freed. */
+TEST(freed_memory_is_not_released_under_a_snapshot)
+{
+    bool intact = false;
+    linked = stamped(malloc(PARCEL_SIZE));
+    stalled_reader reader = {.has_snapshot = true, .body = check_linked, .arg = &intact};
+    start_reader(&reader);
+    for (int i = 0; i < 200; i++)
+        weft_run_with(i % 2 ? NULL : IRREVOCABLE, replace_linked, NULL);
+    size_t held = parcels_live();
+    assert_int_equal(finish_reader(&reader), WEFT_OK);
+    assert_true(intact);
+    assert_int_equal(held, 201);
+    assert_nothing_leaks();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -259,6 +308,8 @@ int main(void)
         cmocka_unit_test(thread_does_not_take_memory_with_it_when_it_exits),
         cmocka_unit_test(freed_memory_is_not_released_under_a_reader_or_kept_after_it),
         cmocka_unit_test(no_use_after_free_and_no_leak_under_contention),
+        cmocka_unit_test(sleeper_does_not_hold_back_freed_memory),
+        cmocka_unit_test(freed_memory_is_not_released_under_a_snapshot),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

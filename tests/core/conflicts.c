@@ -47,8 +47,6 @@ static void stage(weft_body *body, weft_body *rival_body, void *rival_arg)
     assert_int_equal(status, WEFT_OK);
 }
 
-#define BODY(name) static void name(weft_tx *tx, void *arg __attribute__((unused)))
-
 BODY(increment_x_slowly)
 {
     add(tx, &z.value, 1);

@@ -1,6 +1,6 @@
 /* With no memory for a log, a block ends with WEFT_NO_MEMORY and everything is undone. */
 #include "allocator.h"
-#include "support.h"
+#include "sleeper.h"
 
 #include <sys/resource.h>
 
@@ -209,6 +209,89 @@ TEST(real_exhaustion_does_not_leave_a_block_half_done)
     assert_child_succeeds(exhaust_the_address_space);
 }
 
+static void sum_words(weft_tx *tx, void *result)
+{
+    long sum = 0;
+    for (size_t i = 0; i < WORDS; i++)
+        sum += weft_load(tx, &words[i]);
+    *(long *)result = sum;
+}
+
+/* Small commits need no new log, so all that they allocate is for the reader. */
+TEST(no_memory_for_versions_fails_the_reader_and_not_the_writer)
+{
+    for (size_t successes = 0; successes < 3; successes++) {
+        long sum = -1;
+        memset(words, 0, sizeof words);
+        stalled_reader reader = {.has_snapshot = true, .body = sum_words, .arg = &sum};
+        start_reader(&reader);
+        assert_int_equal(weft_run(increment_body, &bulk[0]), WEFT_OK);
+        refuse_allocations(successes, 1);
+        for (size_t i = 0; i < WORDS / 10; i++)
+            weft_run_with(i % 2 ? NULL : IRREVOCABLE, increment_body, &words[i]);
+        assert_int_equal(allow_allocations(), 1);
+        assert_int_equal(finish_reader(&reader), WEFT_NO_MEMORY);
+        assert_int_equal(sum, -1);
+        assert_int_equal(count_nonzero(words, WORDS), WORDS / 10);
+    }
+}
+
+static void store_and_wait_for_many(weft_tx *tx, void *arg)
+{
+    long sum;
+    add(tx, arg, 1);
+    sum_words(tx, &sum);
+    weft_retry(tx);
+}
+
+static void *wait_without_memory(void *arg)
+{
+    trial *run = arg;
+    static long word;
+    refuse_allocations(run->successes, run->refusals);
+    run->status = weft_run_with(TIMEOUT(1), store_and_wait_for_many, &words[0]);
+    run->refused = allow_allocations();
+    run->status_afterwards = weft_run_with(TIMEOUT(1000), await_nonzero, &word);
+    return NULL;
+}
+
+TEST(no_memory_for_watches_does_not_leave_a_block_half_done)
+{
+    memset(words, 0, sizeof words);
+    for (size_t successes = 0;; successes++) {
+        trial run = {.successes = successes, .refusals = SIZE_MAX};
+        join_thread(start_thread(wait_without_memory, &run));
+        assert_int_equal(run.status, run.refused ? WEFT_NO_MEMORY : WEFT_TIMED_OUT);
+        assert_int_equal(run.status_afterwards, WEFT_TIMED_OUT);
+        assert_int_equal(words[0], 0);
+        if (run.refused == 0)
+            break;
+    }
+}
+
+/* The thread's read log is there from the first attempt, so it is the first watch that fails. */
+static void wait_after_a_failed_watch(weft_tx *tx, void *arg)
+{
+    trial *run = arg;
+    if (run->aborts == 1) {
+        refuse_allocations(0, SIZE_MAX);
+        run->status = weft_run(await_nonzero, &words[1]);
+        allow_allocations();
+    }
+    weft_on_abort(tx, count_hook, &run->aborts);
+    await_nonzero(tx, &words[0]);
+}
+
+TEST(watch_that_fails_in_an_inner_block_does_not_lose_later_ones)
+{
+    trial run = {.status = UNSET};
+    memset(words, 0, sizeof words);
+    sleeper waiter = {.body = wait_after_a_failed_watch, .arg = &run};
+    start_sleeper(&waiter);
+    assert_int_equal(wake_by_increment(&waiter, &words[0]), WEFT_OK);
+    assert_int_equal(run.status, WEFT_NO_MEMORY);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -219,6 +302,9 @@ int main(void)
         cmocka_unit_test(abort_hook_that_could_not_be_logged_is_not_dropped),
         cmocka_unit_test(exhaustion_without_a_status_is_not_silent),
         cmocka_unit_test(real_exhaustion_does_not_leave_a_block_half_done),
+        cmocka_unit_test(no_memory_for_versions_fails_the_reader_and_not_the_writer),
+        cmocka_unit_test(no_memory_for_watches_does_not_leave_a_block_half_done),
+        cmocka_unit_test(watch_that_fails_in_an_inner_block_does_not_lose_later_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

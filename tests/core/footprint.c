@@ -1,4 +1,5 @@
 /* At most 16 MiB for the process, and 64 KiB for a thread between transactions. */
+#include "sleeper.h"
 #include "usage.h"
 
 enum {
@@ -57,6 +58,41 @@ static void fill_every_log(size_t index, size_t size, bool cancel)
     }
 }
 
+static void overwrite_some(weft_tx *tx, void *first)
+{
+    for (size_t i = 0; i < 2000; i++)
+        add(tx, (long *)first + i, 1);
+}
+
+static void read_slowly(weft_tx *tx, size_t index, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        (void)weft_load(tx, &words[index][1][i]);
+        if (i % (size / 2) == 0)
+            usleep(10);
+    }
+}
+
+/* Watches, checkpoints and versions. */
+static void wait_resume_and_read(size_t index, size_t size)
+{
+    weft_status status = UNSET;
+    WEFT_ATOMIC_WITH(tx, &(weft_options){.flags = WEFT_RESUMABLE, .timeout_ns = 1}, &status) {
+        read_slowly(tx, index, size);
+        weft_retry(tx);
+    }
+    REQUIRE(status == WEFT_TIMED_OUT);
+    WEFT_ATOMIC_WITH(tx, RESUMABLE, NULL) {
+        read_slowly(tx, index, size);
+    }
+    volatile long attempts = 0;
+    WEFT_ATOMIC_WITH(tx, READ_ONLY, NULL) {
+        force_snapshot(tx, ++attempts);
+        run_elsewhere(NULL, overwrite_some, words[index][1]);
+        read_slowly(tx, index, size);
+    }
+}
+
 /* A log just too small to be trimmed costs more than a huge one, so every size is tried. Threads
  * work one after another, since freed memory may rightly wait for a transaction that is running. */
 static void work_and_idle(size_t index)
@@ -65,6 +101,8 @@ static void work_and_idle(size_t index)
     for (size_t size = 16; size <= MOST_WORDS; size += size < 10000 ? size / 4 : 3 * size) {
         for (int cancel = 0; cancel <= 1; cancel++) {
             for (size_t turn = 0; turn < THREADS; turn++) {
+                if (turn == index && cancel)
+                    wait_resume_and_read(index, size);
                 if (turn == index)
                     fill_every_log(index, size, cancel);
                 pthread_barrier_wait(&pause_line);

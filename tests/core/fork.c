@@ -1,5 +1,5 @@
 /* A child of fork() sees no transaction half done, and can run its own. */
-#include "support.h"
+#include "sleeper.h"
 
 enum {
     ACCOUNTS = 8,
@@ -150,6 +150,56 @@ TEST(fork_in_a_commit_hook_is_not_taken_for_misuse)
     assert_int_equal(status, 0);
 }
 
+static long flag;
+
+/* Would hang on a reader, or on a favour for a sleeper, that has vanished. */
+static void wake_and_wait(void)
+{
+    REQUIRE(weft_run(increment_body, &flag) == WEFT_OK);
+    REQUIRE(weft_run(take_one, &flag) == WEFT_OK);
+    REQUIRE(weft_run_with(TIMEOUT(MILLISECOND), take_one, &flag) == WEFT_TIMED_OUT);
+    use_everything();
+}
+
+static void take_after_reading(weft_tx *tx, void *other)
+{
+    (void)weft_load(tx, (long *)other);
+    take_one(tx, &flag);
+}
+
+TEST(fork_does_not_wait_for_a_sleeper_or_lose_it)
+{
+    static long other;
+    sleeper waiter = {.body = take_after_reading, .arg = &other};
+    start_sleeper(&waiter);
+    for (int i = 0; i < 6; i++) { /* it soon asks for favours */
+        weft_run(increment_body, &other);
+        assert_true(wait_until_asleep(&waiter));
+        assert_child_succeeds(wake_and_wait);
+    }
+    assert_int_equal(wake_by_increment(&waiter, &flag), WEFT_OK);
+}
+
+static void sum_accounts(weft_tx *tx, void *result)
+{
+    long sum = 0;
+    for (size_t i = 0; i < ACCOUNTS; i++)
+        sum += weft_load(tx, &accounts[i].value);
+    *(long *)result = sum;
+}
+
+TEST(fork_does_not_wait_for_a_reader_or_disturb_it)
+{
+    for (int has_snapshot = 0; has_snapshot <= 1; has_snapshot++) {
+        long sum = -1;
+        stalled_reader reader = {.has_snapshot = has_snapshot, .body = sum_accounts, .arg = &sum};
+        start_reader(&reader);
+        assert_child_succeeds(wake_and_wait);
+        assert_int_equal(finish_reader(&reader), WEFT_OK);
+        assert_int_equal(sum, 0);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -158,6 +208,8 @@ int main(void)
         cmocka_unit_test(child_is_not_barred_from_forking),
         cmocka_unit_test(fork_in_an_irrevocable_block_does_not_lose_the_block),
         cmocka_unit_test(fork_in_a_commit_hook_is_not_taken_for_misuse),
+        cmocka_unit_test(fork_does_not_wait_for_a_sleeper_or_lose_it),
+        cmocka_unit_test(fork_does_not_wait_for_a_reader_or_disturb_it),
     };
     return cmocka_run_group_tests(tests, start_workers, stop_workers);
 }

@@ -18,6 +18,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include <cmocka.h>
@@ -42,15 +43,19 @@
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 #define KIB ((size_t)1024)
 #define MIB (KIB * KIB)
+#define MILLISECOND UINT64_C(1000000)
 #define NOINLINE __attribute__((noinline))
 #define TEST(name) static void name(void **state __attribute__((unused)))
+#define BODY(name) static void name(weft_tx *tx, void *arg __attribute__((unused)))
 
 #define READ_ONLY (&(const weft_options){.flags = WEFT_READ_ONLY})
 #define IRREVOCABLE (&(const weft_options){.flags = WEFT_IRREVOCABLE})
 #define PRIVATIZE (&(const weft_options){.flags = WEFT_PRIVATIZE})
+#define RESUMABLE (&(const weft_options){.flags = WEFT_RESUMABLE})
+#define TIMEOUT(ns) (&(const weft_options){.timeout_ns = (ns)})
 
-/* What a status starts as, so that one that is never written is noticed. No test here waits. */
-#define UNSET WEFT_TIMED_OUT
+/* What a status starts as, so that one that is never written is noticed. */
+#define UNSET ((weft_status)(WEFT_MISUSE + 1))
 
 /* A word that shares its stripe with no other. */
 typedef struct cell {
@@ -65,6 +70,12 @@ static inline void add(weft_tx *tx, long *word, long amount)
 static inline void increment_body(weft_tx *tx, void *word)
 {
     add(tx, word, 1);
+}
+
+static inline void just_cancel(weft_tx *tx, void *arg)
+{
+    (void)arg;
+    weft_cancel(tx);
 }
 
 static inline void count_hook(void *counter)
@@ -100,6 +111,18 @@ static inline void require(bool holds, const char *what)
     }
 }
 #define REQUIRE(condition) require(condition, #condition)
+
+static inline uint64_t read_clock(clockid_t clock)
+{
+    struct timespec time;
+    REQUIRE(clock_gettime(clock, &time) == 0);
+    return (uint64_t)time.tv_sec * 1000 * MILLISECOND + (uint64_t)time.tv_nsec;
+}
+
+static inline uint64_t now_ns(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
 
 static inline pthread_t start_thread(void *(*function)(void *), void *arg)
 {
