@@ -97,6 +97,8 @@ static int route_board(const route_options *options, const board *board, const c
     fprintf(report, "%-9s %s: %d x %d x %d cells, %zu joint%s\n", board->is_maze ? "maze" : "board",
             title, board->width, board->height, board->layers, board->joint_count,
             board->joint_count == 1 ? "" : "s");
+    if (options->delay > 0)
+        fprintf(report, "delay     %" PRIu64 " microseconds a transaction\n", options->delay);
 
     routing routing = {0};
     int status = (options->compare ? route_compare : route_once)(board, options, report, &routing);

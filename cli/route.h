@@ -20,6 +20,7 @@ typedef struct route_options {
     uint64_t layers;  /* 0 for the default */
     uint64_t seed;
     uint64_t rounds;
+    uint64_t delay; /* microseconds */
     bool compare;
     bool help; /* it has been printed, and there is no more to do */
 } route_options;

@@ -1,6 +1,7 @@
 /* The command line of `weft route`. */
 #include "command.h"
 #include "route.h"
+#include "support/busy.h"
 #include "support/output_file.h"
 
 #include <string.h>
@@ -15,7 +16,8 @@ static const char help[] =
     "  --svg FILE     draw the routed board\n"
     "  --paths FILE   write a line for each joint: its cells as x,y,z, or nothing\n"
     "  --seed N       choose the generated board (default: 1)\n"
-    "  --engine NAME  weft (default), mutex, libitm, or none for no transactions\n"
+    "  --engine NAME  weft (default), weft-resumable, mutex, libitm, or none\n"
+    "  --delay N      add N microseconds of work inside each transaction\n"
     "  --compare      run every engine in turn and print a table\n"
     "  --rounds N     run each N times for --compare (default: 5)\n"
     "  -h, --help     show this text\n"
@@ -30,6 +32,7 @@ enum {
     OPTION_PATHS,
     OPTION_SEED,
     OPTION_ENGINE,
+    OPTION_DELAY,
     OPTION_COMPARE,
     OPTION_ROUNDS
 };
@@ -45,6 +48,7 @@ static const struct option long_options[] = {
     {"paths", required_argument, NULL, OPTION_PATHS},
     {"seed", required_argument, NULL, OPTION_SEED},
     {"engine", required_argument, NULL, OPTION_ENGINE},
+    {"delay", required_argument, NULL, OPTION_DELAY},
     {"compare", no_argument, NULL, OPTION_COMPARE},
     {"rounds", required_argument, NULL, OPTION_ROUNDS},
     {"help", no_argument, NULL, OPTION_HELP},
@@ -63,6 +67,8 @@ static bool take_option(route_options *options, int option)
         return command_parse_unsigned("--seed", optarg, 0, UINT64_MAX, &options->seed);
     case OPTION_ROUNDS:
         return command_parse_unsigned("--rounds", optarg, 1, ROUTE_ROUND_LIMIT, &options->rounds);
+    case OPTION_DELAY:
+        return command_parse_unsigned("--delay", optarg, 0, BUSY_LONGEST_DELAY, &options->delay);
     case OPTION_SVG:
         options->svg = optarg;
         return true;
@@ -88,8 +94,9 @@ static int check_engine(route_options *options)
     if (!router_find_engine(options->engine)) {
         if (strcmp(options->engine, "libitm") == 0)
             return command_fail(STATUS_UNAVAILABLE, "this build lacks libitm, which needs GCC");
-        return command_usage_error("--engine takes weft, mutex, libitm or none, not '%s'",
-                                   options->engine);
+        return command_usage_error(
+            "--engine takes weft, weft-resumable, mutex, libitm or none, not '%s'",
+            options->engine);
     }
     if (strcmp(options->engine, "none") == 0 && !options->compare) {
         if (options->threads > 1)

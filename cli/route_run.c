@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* The first is the baseline, and runs on one thread. */
-static const char *const compared_engines[] = {"none", "weft", "mutex", "libitm"};
+static const char *const compared_engines[] = {"none", "weft", "weft-resumable", "mutex", "libitm"};
 
 enum {
     ENGINE_COUNT = sizeof compared_engines / sizeof *compared_engines,
@@ -36,9 +36,10 @@ static int check(const board *board, const char *engine, const routing *routing)
     }
 }
 
-static int route_checked(const board *board, const char *engine, size_t threads, routing *routing)
+static int route_checked(const board *board, const char *engine, size_t threads, uint64_t delay,
+                         routing *routing)
 {
-    int error = router_run(board, router_find_engine(engine), threads, routing);
+    int error = router_run(board, router_find_engine(engine), threads, delay, routing);
     if (error)
         return command_fail(STATUS_BAD_USAGE, "cannot route with --threads %zu: %s", threads,
                             strerror(error));
@@ -56,7 +57,7 @@ static int print_engine(FILE *report, const char *engine, size_t threads)
 int route_once(const board *board, const route_options *options, FILE *report, routing *routing)
 {
     command_progress("routing");
-    int status = route_checked(board, options->engine, options->threads, routing);
+    int status = route_checked(board, options->engine, options->threads, options->delay, routing);
     command_progress_clear();
     if (status != STATUS_DONE)
         return status;
@@ -91,7 +92,8 @@ static int run_round(const board *board, const route_options *options, size_t ro
         routing other = {0};
         routing *routing = strcmp(name, options->engine) == 0 ? kept : &other;
         routing_free(routing);
-        int status = route_checked(board, name, threads_for(options, engine), routing);
+        int status =
+            route_checked(board, name, threads_for(options, engine), options->delay, routing);
         table[engine].seconds[round] = routing->seconds;
         table[engine].routed[round] = (double)routing->routed;
         routing_free(&other);

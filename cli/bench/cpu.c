@@ -7,9 +7,16 @@
 #include "results.h"
 #include "support/team.h"
 
+/* An engine on a number of threads, with a series for each role that some thread has. */
+typedef struct trial {
+    bench_cast cast;
+    bench_series series[BENCH_ROLES];
+    size_t roles;
+} trial;
+
 /* Every pair of an engine and a number of threads, grouped by threads. */
 typedef struct comparison {
-    bench_series series[MOST_LIST_ITEMS * MOST_LIST_ITEMS];
+    trial trials[MOST_LIST_ITEMS * MOST_LIST_ITEMS];
     size_t count;
 } comparison;
 
@@ -18,11 +25,16 @@ static bool is_sequential(const char *engine)
     return strcmp(engine, "none") == 0;
 }
 
+static bool is_resumable(const char *engine)
+{
+    return strcmp(engine, "weft-resumable") == 0;
+}
+
 static const char *method_of(const char *engine, unsigned threads)
 {
     if (strcmp(engine, "libitm") == 0)
         return libitm_method(threads);
-    return strcmp(engine, "weft") == 0 ? weft_pinned_mode() : NULL;
+    return strcmp(engine, "weft") == 0 || is_resumable(engine) ? weft_pinned_mode() : NULL;
 }
 
 static void fill_in_defaults(bench_options *options)
@@ -34,6 +46,8 @@ static void fill_in_defaults(bench_options *options)
                 options->engines[options->engine_count++] = (*kernel)->engine;
         }
     }
+    if (options->thread_count == 0 && options->job.workload->usual_threads > 0)
+        options->threads[options->thread_count++] = options->job.workload->usual_threads;
     if (options->thread_count == 0) {
         size_t processors = team_processors();
         options->threads[options->thread_count++] = 1;
@@ -63,7 +77,7 @@ static int check_engines(bench_options *options)
             return command_usage_error("the engine %s runs only on 1 thread", engine);
         if (bench_find_kernel(workload, engine))
             continue;
-        if (strcmp(engine, "libitm") == 0)
+        if (strcmp(engine, "libitm") == 0 && !bench_find_kernel(bench_workloads[0], engine))
             return command_fail(STATUS_UNAVAILABLE, "this build has no engine libitm, which needs "
                                                     "GCC's -fgnu-tm and no sanitizer");
         return command_fail(STATUS_BAD_USAGE,
@@ -78,18 +92,56 @@ static int check_engines(bench_options *options)
     return STATUS_DONE;
 }
 
+static bench_series new_series(const char *engine, unsigned threads, const char *role,
+                               size_t rounds)
+{
+    const char *method = method_of(engine, threads);
+    return (bench_series){
+        .engine = engine,
+        .method = method,
+        .threads = threads,
+        .samples = bench_allocate(rounds, sizeof(bench_sample)),
+        .count = rounds,
+        .aborts_hidden = is_resumable(engine) || (method && strcmp(method, "htm") == 0),
+        .role = role,
+        .alone = role ? bench_allocate(rounds, sizeof(bench_sample)) : NULL,
+    };
+}
+
 static void plan(comparison *self, const bench_options *options, size_t rounds)
 {
+    const bench_workload *workload = options->job.workload;
     for (size_t group = 0; group < options->thread_count; group++) {
         unsigned threads = options->threads[group];
         for (size_t index = 0; index < options->engine_count; index++) {
             const char *engine = options->engines[index];
-            if (threads == 1 || !is_sequential(engine))
-                self->series[self->count++] =
-                    (bench_series){engine, method_of(engine, threads), threads,
-                                   bench_allocate(rounds, sizeof(bench_sample)), rounds};
+            if (threads > 1 && is_sequential(engine))
+                continue;
+            trial *next = &self->trials[self->count++];
+            next->cast = bench_cast_of(workload, threads);
+            for (; next->roles < BENCH_ROLES && next->cast.threads[next->roles] > 0; next->roles++)
+                next->series[next->roles] =
+                    new_series(engine, threads, workload->roles[next->roles], rounds);
         }
     }
+}
+
+/* Runs all the threads together and then, if they have roles, those of each role alone. Returns 0
+ * or an errno value. */
+static int measure_trial(trial *self, const bench_job *job, void *data, size_t round)
+{
+    const bench_kernel *kernel = bench_find_kernel(job->workload, self->series[0].engine);
+    bench_sample samples[BENCH_ROLES];
+    int error = bench_measure(job, data, kernel, self->cast, samples);
+    for (size_t role = 0; role < self->roles && error == 0; role++)
+        self->series[role].samples[round] = samples[role];
+    for (size_t role = 0; role < self->roles && self->series[role].alone && error == 0; role++) {
+        bench_cast alone = {0};
+        alone.threads[role] = self->cast.threads[role];
+        error = bench_measure(job, data, kernel, alone, samples);
+        self->series[role].alone[round] = samples[role];
+    }
+    return error;
 }
 
 /* Every other round goes backwards, so that no engine always follows the same one. */
@@ -97,11 +149,11 @@ static int measure_rounds(comparison *self, const bench_job *job, void *data, si
 {
     for (size_t round = 0; round < rounds; round++) {
         for (size_t step = 0; step < self->count; step++) {
-            bench_series *series = &self->series[round % 2 ? self->count - 1 - step : step];
+            trial *next = &self->trials[round % 2 ? self->count - 1 - step : step];
+            const bench_series *series = next->series;
             command_progress("round %zu of %zu: %s, %u thread%s", round + 1, rounds, series->engine,
                              series->threads, series->threads == 1 ? "" : "s");
-            int error = bench_measure(job, data, bench_find_kernel(job->workload, series->engine),
-                                      series->threads, &series->samples[round]);
+            int error = measure_trial(next, job, data, round);
             if (error != 0)
                 return command_fail(STATUS_BAD_USAGE, "cannot start %u threads: %s",
                                     series->threads, strerror(error));
@@ -113,10 +165,11 @@ static int measure_rounds(comparison *self, const bench_job *job, void *data, si
 
 /* A sequential baseline stands for every number of threads. */
 static const bench_series *find_baseline(const comparison *self, const char *engine,
-                                         unsigned threads)
+                                         unsigned threads, size_t role)
 {
-    for (const bench_series *series = self->series; series < self->series + self->count; series++) {
-        if (strcmp(series->engine, engine) == 0 &&
+    for (const trial *other = self->trials; other < self->trials + self->count; other++) {
+        const bench_series *series = &other->series[role];
+        if (role < other->roles && strcmp(series->engine, engine) == 0 &&
             (series->threads == threads || is_sequential(engine)))
             return series;
     }
@@ -126,16 +179,32 @@ static const bench_series *find_baseline(const comparison *self, const char *eng
 static int add_rows(const comparison *self, const bench_options *options, json_t *rows)
 {
     int status = STATUS_DONE;
-    for (const bench_series *series = self->series; series < self->series + self->count; series++) {
-        const bench_series *baseline = find_baseline(self, options->baseline, series->threads);
-        json_array_append_new(rows,
-                              series_row(&options->job, options->target->name, series, baseline));
-        if (series_fault(series))
+    for (const trial *next = self->trials; next < self->trials + self->count; next++) {
+        const char *fault = NULL;
+        for (size_t role = 0; role < next->roles; role++) {
+            const bench_series *series = &next->series[role];
+            const bench_series *baseline =
+                find_baseline(self, options->baseline, series->threads, role);
+            json_array_append_new(
+                rows, series_row(&options->job, options->target->name, series, baseline));
+            fault = fault ? fault : series_fault(series);
+        }
+        if (fault)
             status = command_fail(STATUS_CHECK_FAILED, "%s on %s with --threads %u: %s",
-                                  options->job.workload->name, series->engine, series->threads,
-                                  series_fault(series));
+                                  options->job.workload->name, next->series->engine,
+                                  next->series->threads, fault);
     }
     return status;
+}
+
+static void free_samples(comparison *self)
+{
+    for (trial *next = self->trials; next < self->trials + self->count; next++) {
+        for (size_t role = 0; role < next->roles; role++) {
+            free(next->series[role].samples);
+            free(next->series[role].alone);
+        }
+    }
 }
 
 int cpu_run(bench_options *options, json_t *rows)
@@ -155,8 +224,7 @@ int cpu_run(bench_options *options, json_t *rows)
     status = measure_rounds(&compared, job, data, rounds);
     if (status == STATUS_DONE)
         status = add_rows(&compared, options, rows);
-    for (size_t index = 0; index < compared.count; index++)
-        free(compared.series[index].samples);
+    free_samples(&compared);
     job->workload->destroy(data);
     return status;
 }

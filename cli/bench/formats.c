@@ -89,16 +89,37 @@ static void engine_cell(char *cell, const json_t *row)
     snprintf(cell, CELL_SIZE, *method ? "%s (%s)" : "%s%s", row_text(row, "engine"), method);
 }
 
-static void rate_cell(char *cell, const json_t *row)
+static void role_cell(char *cell, const json_t *row)
+{
+    snprintf(cell, CELL_SIZE, "%s", row_text(row, "role"));
+}
+
+static void write_with_commas(char *cell, double number)
 {
     char digits[CELL_SIZE / 2];
-    int length = snprintf(digits, sizeof digits, "%.0f", row_number(row, "commits_per_second"));
+    int length = snprintf(digits, sizeof digits, "%.0f", number);
     for (int index = 0; index < length; index++) {
         if (index > 0 && (length - index) % 3 == 0)
             *cell++ = ',';
         *cell++ = digits[index];
     }
     *cell = '\0';
+}
+
+static void rate_cell(char *cell, const json_t *row)
+{
+    write_with_commas(cell, row_number(row, "commits_per_second"));
+}
+
+static void alone_cell(char *cell, const json_t *row)
+{
+    write_with_commas(cell, row_number(row, "alone_per_second"));
+}
+
+static void kept_cell(char *cell, const json_t *row)
+{
+    if (json_is_number(json_object_get(row, "kept")))
+        snprintf(cell, CELL_SIZE, "%.1f%%", 100 * row_number(row, "kept"));
 }
 
 static void spread_cell(char *cell, const json_t *row)
@@ -111,14 +132,15 @@ static void spread_cell(char *cell, const json_t *row)
 
 static void ratio_cell(char *cell, const json_t *row)
 {
+    double ratio = row_number(row, "ratio");
     if (json_is_number(json_object_get(row, "ratio")))
-        snprintf(cell, CELL_SIZE, "%.2f", row_number(row, "ratio"));
+        snprintf(cell, CELL_SIZE, "%.*f", ratio < 1000 ? 2 : 0, ratio);
 }
 
 static void aborts_cell(char *cell, const json_t *row)
 {
     double attempts = row_number(row, "commits") + row_number(row, "aborts");
-    if (strcmp(row_text(row, "method"), "htm") == 0)
+    if (json_is_true(json_object_get(row, "aborts_hidden")))
         snprintf(cell, CELL_SIZE, "hidden");
     else if (attempts > 0)
         snprintf(cell, CELL_SIZE, "%.2f%%", 100 * row_number(row, "aborts") / attempts);
@@ -133,16 +155,21 @@ static const struct column {
     const char *heading;
     int width;                                   /* negative to align left */
     void (*fill)(char *cell, const json_t *row); /* leaves the cell alone if it has no value */
+    bool only_with_roles;
 } columns[] = {
-    {"threads", 7, threads_cell}, {"engine", -18, engine_cell}, {"commits/s", 13, rate_cell},
-    {"spread", 6, spread_cell},   {"ratio", 6, ratio_cell},     {"aborts", 7, aborts_cell},
-    {"check", 0, check_cell},
+    {"threads", 7, threads_cell, false}, {"engine", -25, engine_cell, false},
+    {"role", -9, role_cell, true},       {"commits/s", 13, rate_cell, false},
+    {"alone", 13, alone_cell, true},     {"kept", 6, kept_cell, true},
+    {"spread", 6, spread_cell, false},   {"ratio", 6, ratio_cell, false},
+    {"aborts", 7, aborts_cell, false},   {"check", 0, check_cell, false},
 };
 
 /* With no row, prints the headings. */
-static void print_table_line(FILE *stream, const json_t *row)
+static void print_table_line(FILE *stream, const json_t *row, bool roles)
 {
     for (size_t index = 0; index < sizeof columns / sizeof *columns; index++) {
+        if (columns[index].only_with_roles && !roles)
+            continue;
         char cell[CELL_SIZE] = "-";
         if (row)
             columns[index].fill(cell, row);
@@ -158,11 +185,15 @@ static void print_table(FILE *stream, const json_t *rows)
     fprintf(stream, "%s on %s: ", row_text(first, "workload"), row_text(first, "target"));
     print_settings(stream, json_object_get(first, "settings"));
     fputs("\n\n", stream);
-    print_table_line(stream, NULL);
+    const bool roles = json_object_get(first, "role") != NULL;
+    print_table_line(stream, NULL, roles);
     for (size_t index = 0; index < json_array_size(rows); index++)
-        print_table_line(stream, json_array_get(rows, index));
+        print_table_line(stream, json_array_get(rows, index), roles);
     fprintf(stream, "\nMedians of alternating runs. The ratio is to %s; higher is faster.\n",
             row_text(first, "baseline"));
+    if (roles)
+        fputs("Each role also ran alone on the same engine, and kept that share of its speed.\n",
+              stream);
 }
 
 const bench_format *format_find(const char *name)

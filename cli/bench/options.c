@@ -48,7 +48,7 @@ static int add_engine(bench_options *options, const char *name)
 static int add_threads(bench_options *options, const char *text)
 {
     uint64_t threads = 0;
-    if (!command_parse_unsigned("--threads", text, 1, MOST_THREADS, &threads))
+    if (!command_parse_unsigned("--threads", text, 1, BENCH_MOST_THREADS, &threads))
         return STATUS_BAD_USAGE;
     for (size_t index = 0; index < options->thread_count; index++) {
         if (options->threads[index] == threads)

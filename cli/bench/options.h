@@ -7,8 +7,7 @@
 #include "targets.h"
 
 enum {
-    MOST_LIST_ITEMS = 32,
-    MOST_THREADS = 4096
+    MOST_LIST_ITEMS = 32
 };
 
 struct bench_options {

@@ -59,31 +59,54 @@ static size_t position(const json_t *values, const json_t *value)
     return index;
 }
 
-/* The distinct values of a field, in the order in which they first appear. */
-static json_t *distinct(const json_t *rows, const char *key)
+/* Each of these two returns a new reference. */
+static json_t *engine_of(const json_t *row)
+{
+    return json_string(row_text(row, "engine"));
+}
+
+static json_t *group_of(const json_t *row)
+{
+    const char *role = row_text(row, "role");
+    return json_sprintf("%.0f%s%s", row_number(row, "threads"), *role ? ": " : "", role);
+}
+
+/* The distinct values of a property, in the order in which they first appear. */
+static json_t *distinct(const json_t *rows, json_t *(*property)(const json_t *row))
 {
     json_t *values = json_array();
     for (size_t index = 0; index < json_array_size(rows); index++) {
-        json_t *value = json_object_get(json_array_get(rows, index), key);
+        json_t *value = property(json_array_get(rows, index));
         if (position(values, value) == json_array_size(values))
             json_array_append(values, value);
+        json_decref(value);
     }
     return values;
 }
 
+/* Roles differ in speed by orders of magnitude, so each is drawn against its speed alone. */
+static double unit_of(const json_t *row)
+{
+    double alone = row_number(row, "alone_per_second");
+    return alone > 0 ? alone : 1;
+}
+
 /* A line for each row: its engine's number, the middle of its bar, three rates, and its method. */
 static void write_data(FILE *script, const json_t *rows, const json_t *engines,
-                       const json_t *threads, double width)
+                       const json_t *groups, double width)
 {
     fputs("$rows << END\n", script);
     for (size_t index = 0; index < json_array_size(rows); index++) {
         const json_t *row = json_array_get(rows, index);
         size_t engine = position(engines, json_object_get(row, "engine"));
         double offset = (double)engine - (double)(json_array_size(engines) - 1) / 2;
-        double middle = (double)position(threads, json_object_get(row, "threads")) + offset * width;
+        json_t *group = group_of(row);
+        double middle = (double)position(groups, group) + offset * width;
+        json_decref(group);
+        double unit = unit_of(row);
         fprintf(script, "%zu %g %g %g %g \"%s\"\n", engine, middle,
-                row_number(row, "commits_per_second"), row_number(row, "slowest"),
-                row_number(row, "fastest"), row_text(row, "method"));
+                row_number(row, "commits_per_second") / unit, row_number(row, "slowest") / unit,
+                row_number(row, "fastest") / unit, row_text(row, "method"));
     }
     fputs("END\n", script);
 }
@@ -91,25 +114,26 @@ static void write_data(FILE *script, const json_t *rows, const json_t *engines,
 static void write_chart(FILE *script, const json_t *rows)
 {
     const json_t *first = json_array_get(rows, 0);
-    json_t *engines = distinct(rows, "engine");
-    json_t *threads = distinct(rows, "threads");
+    json_t *engines = distinct(rows, engine_of);
+    json_t *groups = distinct(rows, group_of);
     double width = 0.8 / (double)json_array_size(engines);
-    write_data(script, rows, engines, threads, width);
+    write_data(script, rows, engines, groups, width);
 
     fprintf(script, "set title '%s on %s: median, slowest and fastest run'\n",
             row_text(first, "workload"), row_text(first, "target"));
     fprintf(script, "set xrange [-0.5:%zu - 0.5]\nset boxwidth %g\nset xtics scale 0 nomirror (",
-            json_array_size(threads), 0.92 * width);
-    for (size_t index = 0; index < json_array_size(threads); index++)
-        fprintf(script, "%s'%.0f' %zu", index > 0 ? ", " : "",
-                json_number_value(json_array_get(threads, index)), index);
-    fputs(")\n"
-          "set xlabel 'threads'\n"
-          "set ylabel 'commits per second'\n"
+            json_array_size(groups), 0.92 * width);
+    for (size_t index = 0; index < json_array_size(groups); index++)
+        fprintf(script, "%s'%s' %zu", index > 0 ? ", " : "",
+                json_string_value(json_array_get(groups, index)), index);
+    fputs(json_object_get(first, "role")
+              ? ")\nset ylabel 'share of the speed alone'\n"
+              : ")\nset ylabel 'commits per second'\nset format y '%.1s%c'\n",
+          script);
+    fputs("set xlabel 'threads'\n"
           "set yrange [0:*]\n"
           "set offsets 0, 0, graph 0.05, 0\n"
           "set ytics nomirror\n"
-          "set format y '%.1s%c'\n"
           "set grid ytics linecolor '#cccccc'\n"
           "set border 3\n"
           "set key outside right top reverse Left samplen 1.5\n"
@@ -125,7 +149,7 @@ static void write_chart(FILE *script, const json_t *rows)
           "$rows using 2:5:6 with labels offset 0,0.6 font ',10' notitle\n",
           script);
     json_decref(engines);
-    json_decref(threads);
+    json_decref(groups);
 }
 
 /* With no rows and no output, only tries gnuplot and its SVG driver. */

@@ -16,24 +16,49 @@ const char *series_fault(const bench_series *series)
     for (size_t round = 0; round < series->count; round++) {
         if (series->samples[round].fault[0] != '\0')
             return series->samples[round].fault;
+        if (series->alone && series->alone[round].fault[0] != '\0')
+            return series->alone[round].fault;
     }
     return NULL;
 }
 
 /* Rounds are compared one by one, since a machine's speed drifts from one round to the next. */
-static json_t *median_ratio(const bench_series *series, const bench_series *baseline)
+static json_t *median_ratio(const bench_series *series, const bench_sample *divisors)
 {
-    if (!baseline || series_fault(series) || series_fault(baseline))
+    if (!divisors || series_fault(series))
         return json_null();
     double *ratios = bench_allocate(series->count, sizeof *ratios);
     size_t count = 0;
     for (size_t round = 0; round < series->count; round++) {
-        if (rate_of(&baseline->samples[round]) > 0)
-            ratios[count++] = rate_of(&series->samples[round]) / rate_of(&baseline->samples[round]);
+        if (rate_of(&divisors[round]) > 0)
+            ratios[count++] = rate_of(&series->samples[round]) / rate_of(&divisors[round]);
     }
     json_t *ratio = count > 0 ? json_real(timing_median(ratios, count)) : json_null();
     free(ratios);
     return ratio;
+}
+
+typedef struct rate_range {
+    double slowest;
+    double median;
+    double fastest;
+} rate_range;
+
+static rate_range range_of(const bench_sample *samples, size_t count)
+{
+    double *rates = bench_allocate(count, sizeof *rates);
+    for (size_t round = 0; round < count; round++)
+        rates[round] = rate_of(&samples[round]);
+    double median = timing_median(rates, count);
+    rate_range range = {rates[0], median, rates[count - 1]};
+    free(rates);
+    return range;
+}
+
+static void add_field(json_t *row, const char *key, json_t *value)
+{
+    if (json_object_set_new(row, key, value) != 0)
+        bench_out_of_memory();
 }
 
 static json_t *settings_object(const bench_settings *settings)
@@ -65,10 +90,8 @@ static json_t *path_string(const char *path)
 json_t *series_row(const bench_job *job, const char *target, const bench_series *series,
                    const bench_series *baseline)
 {
-    double *rates = bench_allocate(series->count, sizeof *rates);
-    for (size_t round = 0; round < series->count; round++)
-        rates[round] = rate_of(&series->samples[round]);
-    double median = timing_median(rates, series->count);
+    const rate_range rates = range_of(series->samples, series->count);
+    const double median = rates.median;
     const bench_sample *middle = series->samples;
     for (size_t round = 1; round < series->count; round++) {
         if (fabs(rate_of(&series->samples[round]) - median) < fabs(rate_of(middle) - median))
@@ -86,22 +109,27 @@ json_t *series_row(const bench_job *job, const char *target, const bench_series 
         {"threads", json_integer(series->threads)},
         {"commits", json_integer((json_int_t)middle->commits)},
         {"aborts", json_integer((json_int_t)middle->aborts)},
+        {"aborts_hidden", json_boolean(series->aborts_hidden)},
         {"seconds", json_real(middle->seconds)},
         {"commits_per_second", json_real(median)},
-        {"slowest", json_real(rates[0])},
-        {"fastest", json_real(rates[series->count - 1])},
+        {"slowest", json_real(rates.slowest)},
+        {"fastest", json_real(rates.fastest)},
         {"baseline", baseline ? json_string(baseline->engine) : json_null()},
-        {"ratio", median_ratio(series, baseline)},
+        {"ratio",
+         median_ratio(series, baseline && !series_fault(baseline) ? baseline->samples : NULL)},
         {"verified", json_boolean(!series_fault(series))},
         {"seed", json_integer((json_int_t)job->seed)},
         {"input", path_string(job->input)},
         {"settings", settings_object(&job->settings)},
     };
-    free(rates);
     json_t *row = json_object();
-    for (size_t index = 0; index < sizeof fields / sizeof *fields; index++) {
-        if (json_object_set_new(row, fields[index].key, fields[index].value) != 0)
-            bench_out_of_memory();
+    for (size_t index = 0; index < sizeof fields / sizeof *fields; index++)
+        add_field(row, fields[index].key, fields[index].value);
+    if (series->role) {
+        add_field(row, "role", json_string(series->role));
+        add_field(row, "alone_per_second",
+                  json_real(range_of(series->alone, series->count).median));
+        add_field(row, "kept", median_ratio(series, series->alone));
     }
     return row;
 }

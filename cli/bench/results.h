@@ -7,13 +7,16 @@
 
 #include "bench/measure.h"
 
-/* The measurements of one engine on one number of threads. */
+/* The measurements of one engine on one number of threads, in one role. */
 typedef struct bench_series {
     const char *engine;
     const char *method; /* which of its methods the engine used, or null */
     unsigned threads;
     bench_sample *samples; /* one from each round */
     size_t count;
+    bool aborts_hidden;  /* the engine has rollbacks that cannot be counted */
+    const char *role;    /* null if the workload has none */
+    bench_sample *alone; /* with a role: from each round, the same without the other role */
 } bench_series;
 
 /* The first fault in the series, or null. */

@@ -8,7 +8,9 @@ target_compile_definitions(bench_model PRIVATE ENGINE_HEADER="engine_none.h")
 add_library(bench_faulty_kernels OBJECT
     ${PROJECT_SOURCE_DIR}/workloads/bench/bank_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/chains_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/handover_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/kmeans_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/pipeline_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/tree_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/vacation_kernel.c)
 weft_target_defaults(bench_faulty_kernels)

@@ -3,7 +3,9 @@
 
 #include "bench/bank.h"
 #include "bench/chains.h"
+#include "bench/handover.h"
 #include "bench/kmeans.h"
+#include "bench/pipeline.h"
 #include "bench/tree.h"
 #include "bench/vacation.h"
 
@@ -17,7 +19,7 @@ static void run_more(void)
     pthread_barrier_init(&barrier, NULL, 1);
     worker.barrier = &barrier;
     worker.limit += 2000;
-    bench_find_kernel(job.workload, "none")->run(data, &worker);
+    bench_find_kernel(job.workload, "mutex")->run(data, &worker);
     worker.barrier = NULL;
     pthread_barrier_destroy(&barrier);
 }
@@ -179,6 +181,47 @@ static void vacation_is_checked(void **state)
     EXPECT_WITH_ONE_MORE(worker.tally.of[VACATION_BOOKINGS], "the number of bookings is wrong");
 }
 
+static void handover_is_checked(void **state)
+{
+    (void)state;
+    handover *self = start("handover");
+    const char *astray = "the token is not back with the first thread alone";
+    EXPECT_WITH_ONE_MORE(self->passes, "the token has been passed the wrong number of times");
+    EXPECT_WITH(self->seats[0].has_token, 0, astray);
+    EXPECT_WITH(self->seats[1].has_token, 1, astray);
+
+    /* After an even number of passes it is not the turn of the second thread of two. */
+    self->seats[1].has_token = 1;
+    self->last_lap = 1;
+    worker.index = 1;
+    worker.threads = 2;
+    run_more();
+    expect("a thread had the token out of turn");
+}
+
+static void pipeline_is_checked(void **state)
+{
+    (void)state;
+    pipeline *self = start("pipeline");
+    const char *mispriced = "an order was priced wrongly, or at a rate that no longer held";
+    EXPECT_WITH_ONE_MORE(self->orders, "the number of orders is wrong");
+    EXPECT_WITH_ONE_MORE(self->rate, "the rate is not the one that the changes leave");
+    EXPECT_WITH_ONE_MORE(self->takings, mispriced);
+
+    const uint64_t old_rate = self->rate;
+    worker.role = PIPELINE_FEED;
+    run_more();
+    worker.role = PIPELINE_PRICER;
+    run_more();
+    expect("no fault");
+
+    const uint64_t new_rate = self->rate;
+    self->rate = old_rate;
+    run_more();
+    self->rate = new_rate;
+    expect(mispriced);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -189,6 +232,8 @@ int main(void)
         cmocka_unit_test_teardown(kmeans_is_checked, finish),
         cmocka_unit_test_teardown(kmeans_moves_centres_to_the_means, finish),
         cmocka_unit_test_teardown(vacation_is_checked, finish),
+        cmocka_unit_test_teardown(handover_is_checked, finish),
+        cmocka_unit_test_teardown(pipeline_is_checked, finish),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

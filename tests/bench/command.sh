@@ -28,7 +28,7 @@ expect() {
 }
 
 expect 0 'Usage: weft bench' --help
-expect 0 'bank:.*hashtable:.*tree:.*list:.*hot:.*kmeans:.*vacation:.*upmem' --list
+expect 0 'bank:.*hashtable:.*tree:.*list:.*hot:.*kmeans:.*vacation:.*audit:.*handover:.*pipeline:.*upmem' --list
 expect 0 '^tree:.*keys=4096' tree --list
 
 expect 0 '1  weft .* ok.*1  mutex .* 1\.00 .*1  locks .*ratio is to mutex' bank "${quick[@]}"
@@ -44,6 +44,18 @@ if [[ $("$weft" bench list --list) == *libitm* ]]; then
 else
     expect 3 'no engine libitm' list --engine libitm
 fi
+
+WEFT_MODE=parallel expect 0 '2  weft-resumable \(parallel\) +orders .* hidden  ok.* changes ' \
+    pipeline --engine weft-resumable --set steps=10 "${quick[@]}"
+expect 0 'alone +kept.*2  rwlock +transfers .*% .*2  rwlock +audits .*% ' \
+    audit --set accounts=100 "${quick[@]}"
+expect 0 $',role,alone_per_second,kept\naudit,cpu,none,,1,500,[^\n]*,transfers,[^\n]*\naudit,cpu,weft,,1,500,.*
+audit,cpu,weft,,3,1000,[^\n]*,none,[^\n]*,transfers,.*\naudit,cpu,weft,,3,500,[^\n]*,,,true,[^\n]*,audits,' \
+    audit --engine none,weft --threads 1,3 --set accounts=100 --format csv "${quick[@]}"
+expect 0 '2  weft .* ok.*2  mutex .* 1\.00 +0\.00%  ok' handover "${quick[@]}"
+expect 2 "handover has no engine 'none'" handover --engine none --threads 1
+expect 2 'from 0.1 to 99.9' pipeline --set conflicts=100
+expect 2 'from 0 to 1000000' kmeans --set delay=-1
 
 expect 2 'name a workload'
 expect 2 "unknown workload 'bnak'" bnak
@@ -95,6 +107,8 @@ if command -v gnuplot >/dev/null; then
     name="it's \`a\` \"plot\".svg"
     expect 0 'commits/s' bank --plot "$name" "${quick[@]}"
     [[ $(<"$name") =~ \<svg.*weft.*mutex.*locks.*\</svg\> ]] || fail 'the plot is not whole'
+    expect 0 'kept' audit --plot roles.svg --set accounts=100 "${quick[@]}"
+    [[ $(<roles.svg) =~ 2:\ transfers.*2:\ audits ]] || fail 'the plot does not tell the roles apart'
 else
     echo 'skipped drawing a plot: gnuplot is not installed'
 fi

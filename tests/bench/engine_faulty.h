@@ -28,6 +28,10 @@ void faulty_log(void *word);
 #define ATOMIC(tx) FAULTY_BLOCK(tx, 1)
 #define ATOMIC_READ_ONLY(tx) FAULTY_BLOCK(tx, faulty_fault == FAULT_RUN_TWICE ? 2 : 1)
 
+/* One thread has nobody to wait for. */
+#define AWAIT(tx, test, variable) ((test) ? (void)(variable) : abort())
+#define WAKE(variable) ((void)(variable))
+
 /* Stores take effect, and those to be lost are taken back when the next block begins. Nothing is
  * freed, since that could not be taken back. */
 #undef STORE

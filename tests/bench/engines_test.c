@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <string.h>
 
+#include "bench/bank.h"
 #include "bench/measure.h"
 #include "engine_faulty.h"
 
@@ -37,18 +38,29 @@ void faulty_begin(void)
 
 BENCH_DECLARE_KERNEL(faulty, bank)
 BENCH_DECLARE_KERNEL(faulty, chains)
+BENCH_DECLARE_KERNEL(faulty, handover)
 BENCH_DECLARE_KERNEL(faulty, kmeans)
+BENCH_DECLARE_KERNEL(faulty, pipeline)
 BENCH_DECLARE_KERNEL(faulty, tree)
 BENCH_DECLARE_KERNEL(faulty, vacation)
 
-static bench_sample measure(bench_job *job, const bench_kernel *kernel, unsigned threads)
+static void measure_roles(bench_job *job, const bench_kernel *kernel, bench_cast cast,
+                          bench_sample samples[BENCH_ROLES])
 {
     void *data = job->workload->create(job);
     assert_non_null(data);
-    bench_sample sample;
-    assert_int_equal(bench_measure(job, data, kernel, threads, &sample), 0);
+    assert_int_equal(bench_measure(job, data, kernel, cast, samples), 0);
     job->workload->destroy(data);
-    return sample;
+}
+
+/* Adds up the roles. */
+static bench_sample measure(bench_job *job, const bench_kernel *kernel, unsigned threads)
+{
+    bench_sample samples[BENCH_ROLES];
+    measure_roles(job, kernel, bench_cast_of(job->workload, threads), samples);
+    samples[0].commits += samples[1].commits;
+    samples[0].aborts += samples[1].aborts;
+    return samples[0];
 }
 
 static void check_on_engine(const bench_workload *workload, const bench_kernel *kernel,
@@ -61,7 +73,7 @@ static void check_on_engine(const bench_workload *workload, const bench_kernel *
     /* kmeans rounds up to whole passes of 500 points. */
     assert_in_range(sample.commits, 5000 * threads,
                     5000 * threads + (strcmp(workload->name, "kmeans") == 0 ? 499 : 0));
-    if (strcmp(kernel->engine, "weft") != 0 && strcmp(kernel->engine, "libitm") != 0)
+    if (strncmp(kernel->engine, "weft", 4) != 0 && strcmp(kernel->engine, "libitm") != 0)
         assert_int_equal(sample.aborts, 0);
     assert_true(sample.aborts < UINT32_MAX); /* every commit counted its attempt */
 }
@@ -101,10 +113,11 @@ static void every_workload_notices_lost_transactions(void **state)
     const struct {
         const char *workload;
         const bench_kernel *kernel;
-    } cases[] = {{"bank", &bank_faulty},        {"hot", &bank_faulty},
-                 {"hashtable", &chains_faulty}, {"list", &chains_faulty},
-                 {"tree", &tree_faulty},        {"kmeans", &kmeans_faulty},
-                 {"vacation", &vacation_faulty}};
+    } cases[] = {{"bank", &bank_faulty},         {"hot", &bank_faulty},
+                 {"hashtable", &chains_faulty},  {"list", &chains_faulty},
+                 {"tree", &tree_faulty},         {"kmeans", &kmeans_faulty},
+                 {"vacation", &vacation_faulty}, {"audit", &bank_faulty},
+                 {"handover", &handover_faulty}, {"pipeline", &pipeline_faulty}};
     for (size_t index = 0; index < sizeof cases / sizeof *cases; index++) {
         bench_job job = small_job(cases[index].workload);
         faulty_fault = FAULT_NONE;
@@ -129,6 +142,48 @@ static void a_second_attempt_counts_as_an_abort(void **state)
     assert_int_equal(sample.aborts, 5000);
 }
 
+/* The faulty engine shows which role ran the read-only blocks. */
+static void each_role_does_its_own_work_and_has_its_own_sample(void **state)
+{
+    (void)state;
+    bench_job job = small_job("audit");
+    bench_sample samples[BENCH_ROLES];
+    measure_roles(&job, bench_find_kernel(job.workload, "rwlock"), bench_cast_of(job.workload, 4),
+                  samples);
+    assert_int_equal(samples[BANK_TELLER].commits, 15000);
+    assert_int_equal(samples[BANK_AUDITOR].commits, 5000);
+
+    faulty_fault = FAULT_RUN_TWICE;
+    for (unsigned role = 0; role < BENCH_ROLES; role++) {
+        bench_cast alone = {0};
+        alone.threads[role] = 1;
+        measure_roles(&job, &bank_faulty, alone, samples);
+        assert_int_equal(samples[role].commits, 5000);
+        assert_int_equal(samples[role].aborts, role == BANK_AUDITOR ? 5000 : 0);
+        assert_int_equal(samples[1 - role].commits, 0);
+    }
+}
+
+/* Long enough for Weft to take checkpoints. */
+static void long_transactions_are_right_on_every_engine(void **state)
+{
+    (void)state;
+    const char *const workloads[] = {"pipeline", "kmeans"};
+    for (size_t index = 0; index < sizeof workloads / sizeof *workloads; index++) {
+        bench_job job = small_job(workloads[index]);
+        set_if_present(&job, "operations", 0);
+        set_if_present(&job, "warmup", 0);
+        set_if_present(&job, "duration", 0.02);
+        set_if_present(&job, "steps", 2000);
+        set_if_present(&job, "delay", 20);
+        for (const bench_kernel *const *kernel = job.workload->kernels; *kernel; kernel++) {
+            bench_sample sample =
+                measure(&job, *kernel, strcmp((*kernel)->engine, "none") == 0 ? 1 : 3);
+            assert_string_equal(sample.fault, "");
+        }
+    }
+}
+
 static void a_crash_is_a_fault(void **state)
 {
     (void)state;
@@ -145,6 +200,8 @@ int main(void)
         cmocka_unit_test(the_clock_stops_every_workload),
         cmocka_unit_test(every_workload_notices_lost_transactions),
         cmocka_unit_test(a_second_attempt_counts_as_an_abort),
+        cmocka_unit_test(each_role_does_its_own_work_and_has_its_own_sample),
+        cmocka_unit_test(long_transactions_are_right_on_every_engine),
         cmocka_unit_test(a_crash_is_a_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

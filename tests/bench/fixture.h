@@ -33,6 +33,8 @@ static inline bench_job small_job(const char *workload)
     set_if_present(&job, "passes", 3);
     set_if_present(&job, "relations", 64);
     set_if_present(&job, "bookings", 60);
+    set_if_present(&job, "reads", 10);
+    set_if_present(&job, "steps", 5);
     return job;
 }
 

@@ -15,8 +15,9 @@ static json_t *example_row(const char *input, const char *fault)
     bench_sample ours[] = {{6000, 1, 2, ""}, {1000, 2, 1, ""}, {4000, 1000, 2, ""}};
     bench_sample theirs[] = {{1000, 0, 1, ""}, {250, 0, 1, ""}, {4000, 0, 1, ""}};
     snprintf(ours[1].fault, sizeof ours[1].fault, "%s", fault);
-    return series_row(&job, "cpu", &(bench_series){"weft", NULL, 2, ours, 3},
-                      &(bench_series){"mutex", NULL, 2, theirs, 3});
+    return series_row(
+        &job, "cpu", &(bench_series){.engine = "weft", .threads = 2, .samples = ours, .count = 3},
+        &(bench_series){.engine = "mutex", .threads = 2, .samples = theirs, .count = 3});
 }
 
 /* Takes over the row. */
@@ -40,9 +41,9 @@ static void a_row_has_the_median_run_and_the_median_of_the_ratios(void **state)
     (void)state;
     expect_printed(
         "csv", example_row(NULL, ""),
-        "workload,target,engine,method,threads,commits,aborts,seconds,"
+        "workload,target,engine,method,threads,commits,aborts,aborts_hidden,seconds,"
         "commits_per_second,slowest,fastest,baseline,ratio,verified,seed,input,settings\n"
-        "hot,cpu,weft,,2,4000,1000,2,2000,1000,3000,mutex,3,true,1,,\"duration=0.1,");
+        "hot,cpu,weft,,2,4000,1000,false,2,2000,1000,3000,mutex,3,true,1,,\"duration=0.1,");
     expect_printed("table", example_row(NULL, ""), "2,000    100%    3.00   20.00%  ok\n");
 }
 
@@ -51,6 +52,21 @@ static void one_failed_run_fails_the_row_and_leaves_no_ratio(void **state)
     (void)state;
     expect_printed("json", example_row(NULL, "wrong"), "\"ratio\": null,\n    \"verified\": false");
     expect_printed("table", example_row(NULL, "wrong"), "-   20.00%  FAILED\n");
+}
+
+static void a_role_stands_beside_its_speed_alone(void **state)
+{
+    (void)state;
+    bench_job job = small_job("audit");
+    bench_sample together[] = {{300, 0, 1, ""}, {100, 0, 1, ""}, {200, 0, 1, ""}};
+    bench_sample alone[] = {{1000, 0, 1, ""}, {250, 0, 1, ""}, {4000, 0, 1, ""}};
+    bench_series series = {"weft", NULL, 2, together, 3, true, "audits", alone};
+    expect_printed(
+        "table", series_row(&job, "cpu", &series, NULL),
+        "audits               200          1,000   30.0%    100%       -   hidden  ok\n");
+    strcpy(alone[2].fault, "wrong");
+    expect_printed("table", series_row(&job, "cpu", &series, NULL),
+                   "1,000       -    100%       -   hidden  FAILED\n");
 }
 
 static void names_stay_text(void **state)
@@ -88,6 +104,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_row_has_the_median_run_and_the_median_of_the_ratios),
         cmocka_unit_test(one_failed_run_fails_the_row_and_leaves_no_ratio),
+        cmocka_unit_test(a_role_stands_beside_its_speed_alone),
         cmocka_unit_test(names_stay_text),
         cmocka_unit_test(a_failed_check_gives_status_1_and_its_rows),
     };

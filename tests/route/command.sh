@@ -33,6 +33,7 @@ has "$out" '^threads +64$'
 expect 0 route board --compare --rounds 2 --threads 3 --svg compared.svg
 has "$out" '^no transactions +1 +[0-9.]+ +1.00x +1 +0$'
 has "$out" '^weft +3 +[0-9.]+ +[0-9.]+x +1 +0$'
+has "$out" '^weft-resumable +3 '
 has "$out" '^mutex +3 '
 has compared.svg '1 of 1 joints routed'
 if grep -q '^libitm .*not in this build' "$out"; then
@@ -47,12 +48,16 @@ fi
 expect 0 route --seed 7 --engine none --paths none
 expect 0 route --seed 7 --threads 1 --paths weft
 cmp none weft
+expect 0 route --seed 7 --threads 1 --engine weft-resumable --delay 5 --paths delayed
+has "$out" '^delay +5 microseconds'
+cmp none delayed
 expect 0 route --seed 8 --threads 1 --paths weft
 ! cmp -s none weft || fail "two seeds gave the same board"
 
 for value in 0 -1 1025 2x '' 99999999999999999999; do
     refuses '--threads takes a whole number from 1 to 1024' route --threads "$value"
 done
+refuses '--delay takes a whole number from 0 to 1000000' route --delay 0.5
 refuses '--layers takes a whole number from 1 to 256' route --layers 0
 refuses '^board:1: the maze has a depth of 2' route board --layers 3
 refuses "weft route: .*'--colour'" route --colour

@@ -11,9 +11,9 @@ __typeof__(router_run) __wrap_router_run;
 static const router_engine *faulty_engine;
 
 int __wrap_router_run(const board *board, const router_engine *engine, size_t threads,
-                      routing *routing)
+                      uint64_t delay, routing *routing)
 {
-    int error = __real_router_run(board, engine, threads, routing);
+    int error = __real_router_run(board, engine, threads, delay, routing);
     if (!error && engine == faulty_engine)
         routing->paths[0]->cells[1].y++;
     return error;

@@ -133,7 +133,7 @@ static void assert_second_claim_fails(claim_function *claim)
 static void a_claim_takes_all_its_cells_or_none(void **state)
 {
     (void)state;
-#define TRY(engine, unused) assert_second_claim_fails(claim_##engine);
+#define TRY(engine, unused) assert_second_claim_fails(router_engine_##engine.claim);
     FOR_EACH_ENGINE(TRY, )
 #undef TRY
 }
@@ -143,9 +143,11 @@ static void assert_routes_crowded_boards(const char *engine)
     for (uint64_t seed = 0; seed < 120; seed++) {
         board board = random_board(seed, 90, 20, 120);
         size_t threads = strcmp(engine, "none") == 0 ? 1 : 2 + seed % 3 * 3;
+        uint64_t delay = seed % 20 == 0 ? 30 : 0; /* long enough for Weft to take checkpoints */
         routing routing;
         check_fault fault = {""};
-        assert_int_equal(router_run(&board, router_find_engine(engine), threads, &routing), 0);
+        assert_int_equal(router_run(&board, router_find_engine(engine), threads, delay, &routing),
+                         0);
         if (routing_check(&board, &routing, &fault) != CHECK_PASSED)
             fail_msg("%s, seed %d: %s", engine, (int)seed, fault.text);
         routing_free(&routing);
@@ -156,7 +158,7 @@ static void assert_routes_crowded_boards(const char *engine)
 static void threads_that_want_the_same_cells_never_share_one(void **state)
 {
     (void)state;
-#define TRY(engine, unused) assert_routes_crowded_boards(#engine);
+#define TRY(engine, unused) assert_routes_crowded_boards(router_engine_##engine.name);
     FOR_EACH_ENGINE(TRY, )
 #undef TRY
 }

@@ -28,6 +28,11 @@ static void *create_hot(bench_job *job)
     return open_bank(4, 0);
 }
 
+static void *create_audit(bench_job *job)
+{
+    return open_bank(bench_count(&job->settings, "accounts"), 0);
+}
+
 /* The total shows half a transfer; the weighted total shows a whole one, lost or done twice. */
 static const char *check(const void *data, const bench_tally *tally)
 {
@@ -58,6 +63,7 @@ static void destroy(void *data)
 
 FOR_EACH_ENGINE(BENCH_DECLARE_KERNEL, bank)
 BENCH_DECLARE_KERNEL(locks, bank)
+BENCH_DECLARE_KERNEL(rwlock, bank)
 
 const bench_workload bank_workload = {
     .name = "bank",
@@ -80,6 +86,22 @@ const bench_workload hot_workload = {
     .settings = (const bench_setting[]){{0}},
     .kernels = BENCH_KERNELS(bank, NULL),
     .create = create_hot,
+    .check = check,
+    .destroy = destroy,
+};
+
+const bench_workload audit_workload = {
+    .name = "audit",
+    .summary = "one thread audits a large bank without pause, while the others make transfers",
+    .settings =
+        (const bench_setting[]){
+            {"accounts", 1000000, 2, 1 << 24, BENCH_WHOLE, "accounts, of one word each"},
+            {0},
+        },
+    .kernels = BENCH_KERNELS(bank, &bank_rwlock, NULL),
+    .usual_threads = 2,
+    .roles = {[BANK_TELLER] = "transfers", [BANK_AUDITOR] = "audits"},
+    .create = create_audit,
     .check = check,
     .destroy = destroy,
 };

@@ -1,4 +1,5 @@
-/* The workloads `bank` and `hot`, which is a bank of four adjacent words. */
+/* The workloads `bank`; `hot`, a bank of four adjacent words; and `audit`, in which one thread
+ * does nothing but audit. */
 #ifndef WEFT_BENCH_BANK_H
 #define WEFT_BENCH_BANK_H
 
@@ -15,6 +16,12 @@ enum {
     BANK_BAD_AUDITS /* attempts, committed or not, that saw the wrong total */
 };
 
+/* Roles in `audit`. */
+enum {
+    BANK_TELLER,
+    BANK_AUDITOR
+};
+
 typedef struct bank {
     int64_t *balances; /* may be overdrawn */
     pthread_mutex_t *locks;
@@ -24,5 +31,6 @@ typedef struct bank {
 
 extern const bench_workload bank_workload;
 extern const bench_workload hot_workload;
+extern const bench_workload audit_workload;
 
 #endif

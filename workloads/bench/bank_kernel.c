@@ -56,8 +56,9 @@ static void run_audit(const bank *self, bench_worker *worker)
 static void run(void *data, bench_worker *worker)
 {
     const bank *self = (const bank *)data;
+    const uint64_t audit_share = worker->role == BANK_AUDITOR ? UINT64_MAX : self->audit_share;
     for (; bench_running(worker); bench_committed(worker)) {
-        if (self->audit_share > 0 && random_next(&worker->random) >> 32 < self->audit_share)
+        if (audit_share > 0 && random_next(&worker->random) >> 32 < audit_share)
             run_audit(self, worker);
         else
             run_transfer(self, worker);

@@ -9,9 +9,6 @@
 #include "engine.h"
 #include "workload.h"
 
-#define BENCH_QUOTE(text) #text
-#define BENCH_NAME_OF(engine) BENCH_QUOTE(engine)
-
 /* Defines this engine's bench_kernel for the workload. */
 #define BENCH_KERNEL(name, run)                    \
     static void enter(void)                        \
@@ -23,7 +20,7 @@
         ENGINE_THREAD_LEAVE();                     \
     }                                              \
     extern const bench_kernel ENGINE_SYMBOL(name); \
-    const bench_kernel ENGINE_SYMBOL(name) = {BENCH_NAME_OF(ENGINE_NAME), enter, run, leave}
+    const bench_kernel ENGINE_SYMBOL(name) = {ENGINE_LABEL, enter, run, leave}
 
 UNINSTRUMENTED __attribute__((noreturn)) static inline void out_of_memory_in_block(void)
 {

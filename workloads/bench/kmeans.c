@@ -93,7 +93,7 @@ static void rehearse(kmeans *self)
     for (uint32_t pass = 0; pass < self->passes; pass++) {
         for (size_t index = 0; index < self->points.count; index++) {
             const float *point = &self->points.values[index * dimensions];
-            kmeans_add(NULL, kmeans_nearest(self, point), point, dimensions);
+            kmeans_add(NULL, kmeans_nearest(self, point), point, dimensions, 0);
         }
         self->digests[pass] = move_centres(self);
     }
@@ -136,6 +136,7 @@ static void *create(bench_job *job)
     self->points = points;
     self->clusters = clusters;
     self->passes = bench_count(&job->settings, "passes");
+    self->pause = busy_steps_in(bench_count(&job->settings, "delay")) / (points.dimensions + 1);
     self->stride = (size_t)(points.dimensions / CACHE_LINE_WORDS + 1) * CACHE_LINE_WORDS;
     self->totals = bench_allocate(clusters * self->stride, sizeof(int64_t));
     self->centres = bench_allocate((size_t)clusters * points.dimensions, sizeof(float));
@@ -178,6 +179,8 @@ const bench_workload kmeans_workload = {
             {"passes", 20, 1, 1000, BENCH_WHOLE, "passes over the points before starting again"},
             {"points", 16384, 1, POINTS_MOST_VALUES, BENCH_WHOLE, "points to generate"},
             {"dimensions", 16, 1, POINTS_MOST_DIMENSIONS, BENCH_WHOLE, "of each generated point"},
+            {"delay", 0, 0, BUSY_LONGEST_DELAY, BENCH_WHOLE,
+             "microseconds of work added inside each transaction"},
             {0},
         },
     .kernels = BENCH_KERNELS(kmeans, NULL),

@@ -24,6 +24,7 @@ typedef struct kmeans {
     float *centres;
     float *first_centres;
     uint64_t *digests; /* of the totals that each pass should give */
+    uint64_t pause;    /* steps of private work before each load */
     uint32_t pass;
     bool stop;
 } kmeans;

@@ -1,12 +1,16 @@
 #include "kmeans.h"
 #include "kmeans_access.h"
 
+/* The usual case has a copy of the body to itself, so that it pays nothing for delays. */
 static void add_point(bench_worker *worker, int64_t *totals, const float *point,
-                      uint32_t dimensions)
+                      uint32_t dimensions, uint64_t pause)
 {
     ATOMIC(tx) {
         count_attempt(&worker->attempts);
-        kmeans_add(tx, totals, point, dimensions);
+        if (pause == 0)
+            kmeans_add(tx, totals, point, dimensions, 0);
+        else
+            kmeans_add(tx, totals, point, dimensions, pause);
     }
 }
 
@@ -21,7 +25,7 @@ static void run(void *data, bench_worker *worker)
     do {
         for (size_t index = first; index < end; index++) {
             const float *point = &self->points.values[index * dimensions];
-            add_point(worker, kmeans_nearest(self, point), point, dimensions);
+            add_point(worker, kmeans_nearest(self, point), point, dimensions, self->pause);
             bench_committed(worker);
         }
         pthread_barrier_wait(worker->barrier);

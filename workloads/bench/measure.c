@@ -20,6 +20,7 @@
 typedef struct measurement {
     const bench_kernel *kernel;
     void *data;
+    bench_cast cast;
     unsigned threads;
     uint64_t operations; /* for each thread; 0 to go by the clock */
     double phases[2];    /* the length of each, in seconds */
@@ -100,32 +101,41 @@ static void prepare(measurement *self, const bench_job *job)
             .random = random_seeded(job->seed, 1 + index), /* stream 0 made the data */
             .index = index,
             .threads = self->threads,
+            .role = index < self->cast.threads[0] ? 0 : 1,
             .barrier = &self->workers_only,
         };
     }
 }
 
-static void sum_up(const measurement *self, const bench_workload *workload, bench_sample *sample)
+static void sum_up(const measurement *self, unsigned role, bench_sample *sample)
 {
-    bench_tally tally = {0};
-    struct interval whole = self->intervals[0];
+    struct interval whole = {INFINITY, -INFINITY};
     for (unsigned index = 0; index < self->threads; index++) {
         const bench_worker *worker = &self->workers[index];
+        if (worker->role != role)
+            continue;
         sample->commits += worker->commits;
         sample->aborts += worker->attempts - worker->commits;
-        for (size_t entry = 0; entry < BENCH_TALLIES; entry++)
-            tally.of[entry] += worker->tally.of[entry];
         whole.start = fmin(whole.start, self->intervals[index].start);
         whole.end = fmax(whole.end, self->intervals[index].end);
+        sample->seconds = whole.end - whole.start;
     }
-    sample->seconds = whole.end - whole.start;
-    const char *fault = workload->check(self->data, &tally);
-    snprintf(sample->fault, sizeof sample->fault, "%s", fault ? fault : "");
+}
+
+static const char *check(const measurement *self, const bench_workload *workload)
+{
+    bench_tally tally = {0};
+    for (unsigned index = 0; index < self->threads; index++) {
+        for (size_t entry = 0; entry < BENCH_TALLIES; entry++)
+            tally.of[entry] += self->workers[index].tally.of[entry];
+    }
+    return workload->check(self->data, &tally);
 }
 
 /* In memory that the child shares with its parent. */
 typedef struct child_report {
-    bench_sample sample;
+    bench_sample samples[BENCH_ROLES];
+    char fault[BENCH_FAULT_SIZE];
     int error;
     bool complete;
 } child_report;
@@ -137,8 +147,12 @@ __attribute__((noreturn)) static void run_child(measurement *self, const bench_j
     prepare(self, job);
     double with_warmup = 0;
     report->error = team_run(self->threads + 1, take_part, self, &with_warmup);
-    if (report->error == 0)
-        sum_up(self, job->workload, &report->sample);
+    if (report->error == 0) {
+        for (unsigned role = 0; role < BENCH_ROLES; role++)
+            sum_up(self, role, &report->samples[role]);
+        const char *fault = check(self, job->workload);
+        snprintf(report->fault, sizeof report->fault, "%s", fault ? fault : "");
+    }
     report->complete = true;
     _exit(0);
 }
@@ -148,29 +162,39 @@ static int await_child(pid_t child, child_report *report)
     int status = 0;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
-    char *fault = report->sample.fault;
     if (WIFSIGNALED(status))
-        snprintf(fault, sizeof report->sample.fault, "the run died: %s",
+        snprintf(report->fault, sizeof report->fault, "the run died: %s",
                  strsignal(WTERMSIG(status)));
     else if (WEXITSTATUS(status) != 0 || !report->complete)
-        snprintf(fault, sizeof report->sample.fault, "the run ended with status %d",
+        snprintf(report->fault, sizeof report->fault, "the run ended with status %d",
                  WEXITSTATUS(status));
     return report->error;
 }
 
-int bench_measure(const bench_job *job, void *data, const bench_kernel *kernel, unsigned threads,
-                  bench_sample *sample)
+bench_cast bench_cast_of(const bench_workload *workload, unsigned threads)
+{
+    unsigned second = workload->roles[1] && threads > 1 ? 1 : 0;
+    return (bench_cast){{threads - second, second}};
+}
+
+int bench_measure(const bench_job *job, void *data, const bench_kernel *kernel, bench_cast cast,
+                  bench_sample samples[BENCH_ROLES])
 {
     child_report *report =
         mmap(NULL, sizeof *report, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (report == MAP_FAILED)
         return errno;
+    measurement plan = {
+        .kernel = kernel, .data = data, .cast = cast, .threads = cast.threads[0] + cast.threads[1]};
     fflush(NULL);
     pid_t child = fork();
     if (child == 0)
-        run_child(&(measurement){.kernel = kernel, .data = data, .threads = threads}, job, report);
+        run_child(&plan, job, report);
     int error = child < 0 ? errno : await_child(child, report);
-    *sample = report->sample;
+    for (unsigned role = 0; role < BENCH_ROLES; role++) {
+        samples[role] = report->samples[role];
+        memcpy(samples[role].fault, report->fault, sizeof report->fault);
+    }
     munmap(report, sizeof *report);
     return error;
 }

@@ -10,7 +10,9 @@
 #include "support/random.h"
 
 enum {
-    BENCH_TALLIES = 4
+    BENCH_TALLIES = 4,
+    BENCH_ROLES = 2,
+    BENCH_MOST_THREADS = 4096
 };
 
 /* What the threads say that they did, for the workload's check to compare with what it finds. Each
@@ -29,12 +31,19 @@ typedef struct BENCH_ALIGNED bench_worker {
     bench_tally tally;
     unsigned index;
     unsigned threads;
+    unsigned role;              /* an index into the workload's roles, or 0 */
     pthread_barrier_t *barrier; /* for all the workers */
 } bench_worker;
 
 static inline bool bench_running(const bench_worker *worker)
 {
     return worker->commits < __atomic_load_n(&worker->limit, __ATOMIC_RELAXED);
+}
+
+/* Whether bench_running() will be false after one more commit. */
+static inline bool bench_on_last(const bench_worker *worker)
+{
+    return worker->commits + 1 >= __atomic_load_n(&worker->limit, __ATOMIC_RELAXED);
 }
 
 /* Follows each transaction: counts it, then does the private work that comes before the next. */

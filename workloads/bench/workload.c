@@ -4,13 +4,24 @@
 
 #include "bank.h"
 #include "chains.h"
+#include "handover.h"
 #include "kmeans.h"
+#include "pipeline.h"
 #include "tree.h"
 #include "vacation.h"
 
 const bench_workload *const bench_workloads[] = {
-    &bank_workload, &hashtable_workload, &tree_workload,     &list_workload,
-    &hot_workload,  &kmeans_workload,    &vacation_workload, NULL,
+    &bank_workload,
+    &hashtable_workload,
+    &tree_workload,
+    &list_workload,
+    &hot_workload,
+    &kmeans_workload,
+    &vacation_workload,
+    &audit_workload,
+    &handover_workload,
+    &pipeline_workload,
+    NULL,
 };
 
 const bench_setting bench_common_settings[] = {

@@ -35,6 +35,10 @@ struct bench_workload {
     const bench_setting *settings;
     const bench_kernel *const *kernels; /* ends with null */
     bool reads_input;
+    unsigned usual_threads; /* the default, for a workload that is meant for one number of them */
+    /* Null if all threads do alike. Otherwise the last of several threads has the second role, and
+     * each role is reported apart, beside its speed alone. */
+    const char *roles[BENCH_ROLES];
 
     /* Returns the data, or null with the cause in job->error. Corrects any settings that the input
      * overrides. */

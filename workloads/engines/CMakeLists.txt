@@ -2,7 +2,7 @@
 
 include(CheckCSourceCompiles)
 
-add_library(weft_engines STATIC engines.c)
+add_library(weft_engines STATIC engines.c rwlock.c)
 weft_target_defaults(weft_engines)
 target_include_directories(weft_engines PUBLIC .)
 target_link_libraries(weft_engines PUBLIC weft::weft_static)
@@ -22,16 +22,17 @@ function(weft_find_libitm)
     endif()
     target_compile_definitions(weft_engines PUBLIC WEFT_HAVE_LIBITM)
     target_link_libraries(weft_engines PUBLIC itm)
-    set_property(TARGET weft_engines PROPERTY DEFAULT_ENGINES weft mutex libitm none)
+    set_property(TARGET weft_engines PROPERTY DEFAULT_ENGINES weft weft_resumable mutex libitm none)
 endfunction()
 
-set_property(TARGET weft_engines PROPERTY DEFAULT_ENGINES weft mutex none)
+set_property(TARGET weft_engines PROPERTY DEFAULT_ENGINES weft weft_resumable mutex none)
 weft_find_libitm()
 
 # weft_add_per_engine(TARGET SOURCES file... [ENGINES name...] [LIBRARIES library...])
 #
 # Compiles the sources once for each engine, with TARGET's include directories, and adds the objects
-# to TARGET. The default engines are those of FOR_EACH_ENGINE in engines.h.
+# to TARGET. The default engines are those of FOR_EACH_ENGINE in engines.h. A later call may add
+# sources for some of them.
 function(weft_add_per_engine target)
     cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;ENGINES;LIBRARIES")
     if(NOT arg_ENGINES)
@@ -40,6 +41,10 @@ function(weft_add_per_engine target)
     target_link_libraries(${target} PUBLIC weft_engines ${arg_LIBRARIES})
     foreach(engine IN LISTS arg_ENGINES)
         set(objects ${target}_on_${engine})
+        if(TARGET ${objects})
+            target_sources(${objects} PRIVATE ${arg_SOURCES})
+            continue()
+        endif()
         add_library(${objects} OBJECT ${arg_SOURCES})
         weft_target_defaults(${objects})
         target_link_libraries(${objects} PRIVATE weft_engines ${arg_LIBRARIES})

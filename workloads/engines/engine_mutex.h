@@ -13,23 +13,17 @@ typedef struct padded_mutex {
 
 extern padded_mutex engine_mutex;
 
-static inline pthread_mutex_t *engine_mutex_take(void)
-{
-    pthread_mutex_lock(&engine_mutex.mutex);
-    return &engine_mutex.mutex;
-}
-
 static inline void engine_mutex_drop(pthread_mutex_t *const *held)
 {
     pthread_mutex_unlock(*held);
 }
 
-#define ATOMIC(tx)                                                              \
-    for (pthread_mutex_t * tx##_held                                            \
-             __attribute__((cleanup(engine_mutex_drop))) = engine_mutex_take(), \
-             *tx##_open = tx##_held;                                            \
-         tx##_open; tx##_open = NULL)                                           \
-    PLAIN_BLOCK(tx)
+#define ATOMIC(tx) \
+    LOCKED_BLOCK(tx, pthread_mutex_t, &engine_mutex.mutex, pthread_mutex_lock, engine_mutex_drop)
 #define ATOMIC_READ_ONLY(tx) ATOMIC(tx)
+#define AWAIT(tx, test, variable) \
+    while (!(test))               \
+    pthread_cond_wait(variable, &engine_mutex.mutex)
+#define WAKE(variable) pthread_cond_signal(variable)
 
 #endif

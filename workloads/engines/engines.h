@@ -7,9 +7,11 @@
 #ifndef FOR_EACH_ENGINE
 #ifdef WEFT_HAVE_LIBITM
 #define FOR_EACH_ENGINE(X, argument) \
-    X(weft, argument) X(mutex, argument) X(libitm, argument) X(none, argument)
+    X(weft, argument)                \
+    X(weft_resumable, argument) X(mutex, argument) X(libitm, argument) X(none, argument)
 #else
-#define FOR_EACH_ENGINE(X, argument) X(weft, argument) X(mutex, argument) X(none, argument)
+#define FOR_EACH_ENGINE(X, argument) \
+    X(weft, argument) X(weft_resumable, argument) X(mutex, argument) X(none, argument)
 #endif
 #endif
 

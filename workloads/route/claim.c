@@ -9,15 +9,19 @@ UNINSTRUMENTED static uint8_t *shared_cell(const layout *layout, const path *pat
     return &layout->grid.cells[grid_index(&layout->grid, path->cells[step])];
 }
 
-const path *ENGINE_SYMBOL(claim)(layout *layout, path *wanted)
+static const path *claim(layout *layout, path *wanted)
 {
     const size_t last = wanted->length - 1; /* the two ends are pads, which joints may share */
+    const uint64_t pause = layout->delay / (last > 0 ? last : 1);
     const path *newest = NULL;
 
     ATOMIC(tx) {
         size_t step = 1;
-        while (step < last && LOAD(tx, shared_cell(layout, wanted, step)) == CELL_FREE)
+        delay_in_block(pause);
+        while (step < last && LOAD(tx, shared_cell(layout, wanted, step)) == CELL_FREE) {
+            delay_in_block(pause);
             step++;
+        }
         if (step >= last) {
             for (step = 1; step < last; step++)
                 STORE(tx, shared_cell(layout, wanted, step), CELL_BLOCKED);
@@ -28,3 +32,5 @@ const path *ENGINE_SYMBOL(claim)(layout *layout, path *wanted)
     }
     return newest;
 }
+
+const struct router_engine ENGINE_SYMBOL(router_engine) = {ENGINE_LABEL, claim};

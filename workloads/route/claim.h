@@ -9,6 +9,7 @@
 typedef struct layout {
     grid grid;
     const path *newest; /* the last path laid, from which `previous` leads to all the others */
+    uint64_t delay;     /* steps of private work added inside each transaction */
 } layout;
 
 /* Lays a path, if all its cells are still free, and then sets `previous` in it. Returns the newest
@@ -16,7 +17,12 @@ typedef struct layout {
  * those before it may be read without a transaction. */
 typedef const path *claim_function(layout *layout, path *wanted);
 
-#define DECLARE_CLAIM(engine, unused) claim_function claim_##engine;
+struct router_engine {
+    const char *name;
+    claim_function *claim;
+};
+
+#define DECLARE_CLAIM(engine, unused) extern const struct router_engine router_engine_##engine;
 FOR_EACH_ENGINE(DECLARE_CLAIM, )
 #undef DECLARE_CLAIM
 

@@ -8,6 +8,7 @@
 
 #include "route/claim.h"
 #include "route/search.h"
+#include "support/busy.h"
 #include "support/random.h"
 #include "support/team.h"
 
@@ -15,11 +16,6 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-
-struct router_engine {
-    const char *name;
-    claim_function *claim;
-};
 
 typedef struct task {
     uint64_t rank;
@@ -44,14 +40,13 @@ typedef struct worker {
 
 const router_engine *router_find_engine(const char *name)
 {
-#define DESCRIBE(engine, unused) {#engine, claim_##engine},
-    static const router_engine engines[] = {FOR_EACH_ENGINE(DESCRIBE, )};
+#define DESCRIBE(engine, unused) &router_engine_##engine,
+    static const router_engine *const engines[] = {FOR_EACH_ENGINE(DESCRIBE, ) NULL};
 #undef DESCRIBE
-    for (size_t i = 0; i < sizeof engines / sizeof *engines; i++) {
-        if (strcmp(name, engines[i].name) == 0)
-            return &engines[i];
-    }
-    return NULL;
+    const router_engine *const *engine = engines;
+    while (*engine && strcmp(name, (*engine)->name) != 0)
+        engine++;
+    return *engine;
 }
 
 static void catch_up(worker *worker, const path *newest)
@@ -117,11 +112,13 @@ static void order_tasks(const board *board, task *tasks)
     qsort(tasks, board->joint_count, sizeof *tasks, compare_tasks);
 }
 
-int router_run(const board *board, const router_engine *engine, size_t threads, routing *routing)
+int router_run(const board *board, const router_engine *engine, size_t threads, uint64_t delay,
+               routing *routing)
 {
     /* One more than is needed, since calloc() may return null for none. */
     router router = {.board = board,
                      .claim = engine->claim,
+                     .layout.delay = busy_steps_in(delay),
                      .tasks = calloc(board->joint_count + 1, sizeof(task)),
                      .paths = calloc(board->joint_count + 1, sizeof(path *))};
     double seconds = 0;

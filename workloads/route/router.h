@@ -14,8 +14,8 @@ typedef struct routing {
 
 typedef struct router_engine router_engine;
 
-/* "weft", "mutex", "libitm" or "none", which is for one thread only. Null if this build lacks it.
- */
+/* "weft", "weft-resumable", "mutex", "libitm" or "none", which is for one thread only. Null if this
+ * build lacks it. */
 const router_engine *router_find_engine(const char *name);
 
 enum {
@@ -23,8 +23,10 @@ enum {
     ROUTER_VIEW_LIMIT = 1 << 30 /* cells x threads, since each thread has a view of the board */
 };
 
-/* Returns 0, or an errno value, in which case the routing is empty. */
-int router_run(const board *board, const router_engine *engine, size_t threads, routing *routing);
+/* The delay is microseconds of work to add inside each transaction. Returns 0, or an errno value,
+ * in which case the routing is empty. */
+int router_run(const board *board, const router_engine *engine, size_t threads, uint64_t delay,
+               routing *routing);
 
 void routing_free(routing *routing);
 

@@ -1,0 +1,39 @@
+#include "support/busy.h"
+
+#include "support/timing.h"
+
+enum {
+    TRIALS = 16,
+    TRIAL_STEPS = 50000
+};
+
+__attribute__((noinline)) uint64_t busy_compute(uint64_t value, uint64_t factor, uint64_t steps)
+{
+    for (; steps > 0; steps--) {
+        value = value * factor + 1;
+        __asm__ volatile("" : "+r"(value), "+r"(factor));
+    }
+    return value;
+}
+
+static double measure_step(void)
+{
+    double seconds[TRIALS];
+    for (int trial = 0; trial < TRIALS; trial++) {
+        double start = timing_now();
+        busy_compute(1, 1, TRIAL_STEPS);
+        seconds[trial] = timing_now() - start;
+    }
+    double median = timing_median(seconds, TRIALS);
+    return median > 0 ? median / TRIAL_STEPS : 1e-9; /* a guess, if the clock is too coarse */
+}
+
+uint64_t busy_steps_in(uint64_t microseconds)
+{
+    static double step_seconds;
+    if (microseconds == 0)
+        return 0;
+    if (step_seconds <= 0)
+        step_seconds = measure_step();
+    return (uint64_t)((double)microseconds * 1e-6 / step_seconds);
+}
