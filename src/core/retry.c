@@ -7,6 +7,12 @@
 #include "gate.h"
 #include "watches.h"
 
+static void end_sleep_by(wait_state *wait, uint64_t deadline)
+{
+    if (!wait->deadline_ns || deadline < wait->deadline_ns)
+        wait->deadline_ns = deadline;
+}
+
 /* Fails `block` if its time is up, and otherwise makes sure that a sleep ends when it is. */
 static void heed_timeout(thread_state *self, weft_block *block)
 {
@@ -21,8 +27,7 @@ static void heed_timeout(thread_state *self, weft_block *block)
     uint64_t deadline;
     if (__builtin_add_overflow(wait->timed_since_ns, block->timeout_ns, &deadline))
         deadline = UINT64_MAX;
-    if (!wait->deadline_ns || deadline < wait->deadline_ns)
-        wait->deadline_ns = deadline;
+    end_sleep_by(wait, deadline);
 }
 
 /* Favours stall every other thread for a moment, so they are spaced out. */
@@ -36,6 +41,16 @@ static bool deserves_favour(wait_state *wait)
     return now >= wait->favoured_ns + FAVOUR_INTERVAL_NS;
 }
 
+/* Only after the abort hooks, which may wait for a thread that a favour would hold up. A signal that
+ * came while they ran brought no favour, so it is put off a little in the hope of another. */
+static void ask_for_favour(thread_state *self)
+{
+    wait_state *wait = &self->wait;
+    store_relaxed(&wait->asks_favour, true);
+    if (weft_watches_rearm(self))
+        end_sleep_by(wait, weft_os_now_ns() + FAVOUR_INTERVAL_NS);
+}
+
 static _Noreturn void sleep_and_run_again(thread_state *self)
 {
     wait_state *wait = &self->wait;
@@ -47,8 +62,8 @@ static _Noreturn void sleep_and_run_again(thread_state *self)
         weft_block_restart(self);
     }
     weft_block_undo_attempt(self);
-    /* Only after the abort hooks, which may wait for a thread that a favour would hold up. */
-    store_relaxed(&wait->asks_favour, deserves);
+    if (deserves)
+        ask_for_favour(self);
     weft_watches_sleep(self, wait->deadline_ns);
     weft_watches_withdraw(self);
     store_relaxed(&wait->asks_favour, false);

@@ -113,6 +113,11 @@ bool weft_watches_publish(thread_state *self)
     return reads_still_hold(self);
 }
 
+bool weft_watches_rearm(thread_state *self)
+{
+    return compare_and_swap(&self->wait.signal, SIGNALLED, AWAKE);
+}
+
 void weft_watches_sleep(thread_state *self, uint64_t deadline_ns)
 {
     uint32_t *signal = &self->wait.signal;

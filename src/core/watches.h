@@ -26,6 +26,9 @@ void weft_watches_add(thread_state *self, const void *address, size_t size);
  * already. Either way weft_watches_withdraw() must follow. */
 bool weft_watches_publish(thread_state *self);
 
+/* If the thread has been signalled already, lets it be signalled again and returns true. */
+bool weft_watches_rearm(thread_state *self);
+
 /* Sleeps until a writer signals, or until the deadline unless that is 0. */
 void weft_watches_sleep(thread_state *self, uint64_t deadline_ns);
 
