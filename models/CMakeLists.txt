@@ -40,8 +40,12 @@ weft_add_configuration(shared_stripe engine
 weft_add_configuration(modes engine "QUEUE=0 ATTEMPTS_0=1 ATTEMPTS_1=1" ${large})
 weft_add_configuration(modes_repeated engine
     "QUEUE=0 DATA_WORDS=1 BUFFER_DEPTH=2 ATTEMPTS_0=2 ATTEMPTS_1=1" ${large})
+weft_add_configuration(eviction engine
+    "READERS=1 QUEUE=0 BUFFER_DEPTH=0 ATTEMPTS_0=1 ATTEMPTS_1=1")
 weft_add_configuration(gate engine "ACCESSES=0 QUEUE=0")
 weft_add_configuration(gate_fenced engine "ACCESSES=0 QUEUE=0 ASYMMETRIC=0")
+weft_add_configuration(readers engine
+    "READERS=1 STALLS ACCESSES=0 QUEUE=0 OPTIMISTIC_ATTEMPTS=1 BUFFER_DEPTH=2")
 weft_add_configuration(gate_progress engine
     "ACCESSES=0 BUFFER_DEPTH=0 OPTIMISTIC_ATTEMPTS=1 LIVENESS" ${large})
 weft_add_configuration(lock lock_alone "THREADS=3 BUFFER_DEPTH=2" ${large})
@@ -60,6 +64,8 @@ weft_add_fault(release_before_undo     opacity    own_versions)
 weft_add_fault(no_heavy_fence          exclusion  gate)
 weft_add_fault(no_announce_fence       exclusion  gate_fenced)
 weft_add_fault(no_drain                exclusion  modes)
+weft_add_fault(set_up_after_gate       exclusion  readers)
+weft_add_fault(no_lending              deadlock   readers)
 weft_add_fault(queue_while_announced   deadlock   gate_fenced)
 weft_add_fault(bell_read_late          deadlock   lock)
 weft_add_fault(no_starving_flag        starvation lock_progress)

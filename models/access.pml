@@ -18,11 +18,25 @@ inline load_value_then_record()
 #endif
 }
 
+/* A reader may have been evicted since it began, and must then refuse the value. */
+inline confirm_direct()
+{
+#if READERS
+    if
+    :: reader -> preempt()
+    :: else
+    fi;
+    done = !is_evicted
+#else
+    done = true
+#endif
+}
+
 inline try_load()
 {
     load_value_then_record();
     if
-    :: direct -> done = true
+    :: direct -> confirm_direct()
     :: else -> record_try_confirm(stripe_of(word))
     fi;
     if
@@ -62,7 +76,7 @@ inline any_access()
     fi;
     if
     :: try_load()
-    :: !stored[word] -> try_store()
+    :: !stored[word] && !reader -> try_store()
     :: !direct ->
         if
         :: record_resolve(stripe_of(word))

@@ -24,6 +24,14 @@
 #endif
 
 #include "memory.pml"
+
+#if READERS
+#define is_evicted (direct && self < READERS && !visible(DIRECT(self)))
+#else
+#define is_evicted false
+#endif
+#define may_conflict (!direct && (reader || !duty_unlock))
+
 #include "ghost.pml"
 #include "turn_lock.pml"
 #include "gate.pml"
@@ -49,7 +57,8 @@ inline block_enter()
 
 inline leave()
 {
-    ghost_leave(direct);
+    ghost_leave((direct && !reader));
+    ghost_count_reader(-1);
 #if GATE
     gate_leave()
 #endif
@@ -74,7 +83,12 @@ active [THREADS] proctype thread()
 {
     /* As in thread_state. */
     byte expected_gate, attempts;
-    bool direct, duty_unlock;
+    bool direct, duty_unlock; /* `direct` is began_direct */
+    bool reader, needs_records;
+#if READERS
+    bool duty_unlend, readers_remain;
+    byte lender;
+#endif
 #if ACCESSES
     byte snapshot, old_value[2];
     bool reads[2], locks[2], stored[2];
@@ -96,9 +110,15 @@ active [THREADS] proctype thread()
 
 begin: /* weft_block_open() */
 #if GATE
+#if READERS
+        if
+        :: self < READERS -> reader = true /* WEFT_READ_ONLY */
+        :: self >= READERS || !ACCESSES /* other searches have the accesses of two writers */
+        fi;
+#endif
         if
         :: gate_try_enter()
-        :: alone = true /* WEFT_IRREVOCABLE */
+        :: !reader -> alone = true /* WEFT_IRREVOCABLE */
         fi;
 #else
         entered = true;
@@ -109,10 +129,12 @@ enter:
         :: else
         fi;
         entered = false;
-        ghost_enter(direct);
+        ghost_enter((direct && !reader));
+        ghost_count_reader(1);
 
         do
         :: preempt();
+            ghost_step();
             if
 #if ACCESSES
             :: any_access()
@@ -122,9 +144,12 @@ enter:
             :: stored[0] -> undo_store(0) /* a nested block is cancelled, and its locks stay */
             :: stored[1] -> undo_store(1)
 #endif
-            :: !direct -> goto restart /* weft_block_restart() */
+            :: may_conflict || is_evicted -> goto restart /* weft_block_restart() */
 #if GATE
-            :: !direct -> alone = true; goto restart /* weft_block_restart_alone() */
+            :: may_conflict || reader -> alone = true; goto restart /* weft_block_restart_alone() */
+#endif
+#ifdef STALLS
+            :: reader -> goto end_stalled
 #endif
             :: break
             fi
@@ -146,8 +171,14 @@ restart:
         :: cancelled -> cancelled = false; goto finish
         :: else
         fi;
+#if READERS
+        /* To the gate, a reader that has to run alone is a writer. Any other now needs a snapshot,
+         * for which a further optimistic attempt stands in. */
+        reader = reader && !alone;
+        needs_records = reader;
+#endif
 #if GATE && !defined(FAULT_UNBOUNDED_ATTEMPTS)
-        attempts++;
+        attempts = attempts + !reader;
         alone = alone || attempts >= OPTIMISTIC_ATTEMPTS;
 #endif
 #if ACCESSES
@@ -160,7 +191,7 @@ restart:
         goto enter;
 
 finish:
-        attempts = 0;
+        attempts = 0; reader = false; needs_records = false;
         note_progress();
 #if ACCESSES
         attempts_left--;
@@ -170,9 +201,14 @@ finish:
         fi;
 #endif
         goto begin;
+#ifdef STALLS
+end_stalled: /* for ever, so that a thread that waits for this one shows as a deadlock */
+        false;
+#endif
 #if ACCESSES
 stop:
-        snapshot = 0; expected_gate = 0; attempts = 0; direct = false; alone = false
+        snapshot = 0; expected_gate = 0; attempts = 0; direct = false; alone = false;
+        reader = false; needs_records = false
 #endif
     }
 }

@@ -1,10 +1,13 @@
-/* src/core/gate.c and gate.h. An activity word is 0 or 1: epochs matter only for freeing memory. */
+/* src/core/gate.c and gate.h. An activity word holds no epoch, which matters only for freeing. */
 
 #define MODE_PARALLEL 0
 #define MODE_TURNS 1
 #define MODE_SOLO 2
+#define GATE_GUARDED 3
 #define GATE_OWNER_SHIFT 4
 #define GATE_NEVER 255
+#define ACTIVITY_WRITER 1
+#define ACTIVITY_READER 2
 
 #define gate_mode(value) ((value) & ((1 << GATE_OWNER_SHIFT) - 1))
 #define owner_of(solo_gate) (((solo_gate) >> GATE_OWNER_SHIFT) - 1)
@@ -28,7 +31,7 @@ inline set_activity(value)
     fi
 }
 
-#define gate_announce() set_activity(1)
+#define gate_announce() set_activity((reader -> ACTIVITY_READER : ACTIVITY_WRITER))
 #define gate_withdraw() set_activity(0)
 
 inline announce()
@@ -47,14 +50,32 @@ inline gate_reveal_activity()
 #endif
 }
 
-inline wait_until_idle(thread)
+inline set_gate(value)
+{
+    preempt_and_fence();
+    d_step { write_memory(GATE_VALUE, value) }
+}
+
+/* The grace for a reader may end at any moment, which covers readers_linger too. */
+inline wait_out(thread)
 {
 #ifdef FAULT_NO_DRAIN
     skip
 #else
     preempt();
-    !visible(ACTIVITY(thread))
+    if
+    :: !visible(ACTIVITY(thread))
+#if READERS
+    :: visible(ACTIVITY(thread)) == ACTIVITY_READER -> readers_remain = true
 #endif
+    fi
+#endif
+}
+
+inline evict(thread)
+{
+    store(DIRECT(thread), 0);
+    gate_reveal_activity()
 }
 
 inline close_and_drain()
@@ -63,53 +84,104 @@ inline close_and_drain()
     if
     :: seen == MODE_TURNS
     :: else ->
-        store(GATE_VALUE, MODE_TURNS);
+        set_gate(GATE_GUARDED);
         if
-        :: seen == MODE_PARALLEL ->
-            gate_reveal_activity();
+        :: gate_mode(seen) != MODE_SOLO ->
+            if
+            :: seen == MODE_PARALLEL -> gate_reveal_activity()
+            :: else
+            fi;
             for (other : 0 .. THREADS - 1) {
                 if
-                :: THREADS - 1 - other != self -> wait_until_idle(THREADS - 1 - other)
+                :: THREADS - 1 - other != self -> wait_out(THREADS - 1 - other)
                 :: else -> !visible(ACTIVITY(self))
                 fi
             };
             other = 0
         :: gate_mode(seen) == MODE_SOLO && owner_of(seen) != self ->
             gate_reveal_activity();
-            wait_until_idle(owner_of(seen))
+            wait_out(owner_of(seen));
+#if READERS
+            if
+            :: readers_remain -> evict(owner_of(seen))
+            :: else
+            fi
+#endif
         :: else
         fi
     fi;
     seen = 0
 }
 
+/* The C passes through MODE_TURNS after a drain. Only the lock's holder can tell that from
+ * GATE_GUARDED. */
 inline open_for()
 {
     preempt();
     if
-    :: visible(GATE_VALUE) != gate -> close_and_drain(); store(GATE_VALUE, gate)
+    :: visible(GATE_VALUE) != gate ->
+        close_and_drain();
+#if READERS
+        gate = (readers_remain -> (alone -> GATE_GUARDED : MODE_PARALLEL) : gate);
+        readers_remain = false;
+#endif
+        set_gate(gate)
     :: else
     fi
 }
 
+#define gate_is_open (gate == MODE_PARALLEL || gate_mode(gate) == MODE_SOLO)
+
 inline set_up()
 {
-    expected_gate = (ASYMMETRIC && gate != MODE_TURNS -> gate : GATE_NEVER);
-    direct = gate != MODE_PARALLEL
+    expected_gate = (ASYMMETRIC && gate_is_open && !needs_records -> gate : GATE_NEVER);
+    direct = gate != MODE_PARALLEL && gate != GATE_GUARDED && !needs_records &&
+             (ASYMMETRIC || !reader);
+#if READERS
+    if
+    :: self < READERS -> store(DIRECT(self), direct)
+    :: else
+    fi
+#endif
+}
+
+/* Neither is read again before set_up(). */
+inline forget_set_up()
+{
+    expected_gate = GATE_NEVER;
+    direct = false
 }
 
 inline enter_without_lock()
 {
     announce();
+#ifndef FAULT_SET_UP_AFTER_GATE
+    set_up();
+#endif
     preempt();
     if
-    :: visible(GATE_VALUE) == gate -> set_up(); entered = true
-#ifdef FAULT_QUEUE_WHILE_ANNOUNCED
-    :: else
-#else
-    :: else -> gate_withdraw()
+    :: visible(GATE_VALUE) == gate ->
+#ifdef FAULT_SET_UP_AFTER_GATE
+        set_up();
 #endif
+        entered = true
+    :: else ->
+#ifndef FAULT_QUEUE_WHILE_ANNOUNCED
+        gate_withdraw();
+#endif
+        forget_set_up()
     fi
+}
+
+inline acquire_lock()
+{
+    turn_lock_acquire();
+#if READERS
+    if
+    :: lender -> set_gate(GATE_GUARDED); evict(lender - 1); lender = 0
+    :: else
+    fi
+#endif
 }
 
 /* The policy may have called ask_for() since the last transaction. */
@@ -126,9 +198,7 @@ inline gate_try_enter()
 /* let_owner_work() is left out: it only passes a bounded time. */
 inline gate_enter()
 {
-    expected_gate = GATE_NEVER; /* neither is read again before set_up() */
-    direct = false;
-
+    forget_set_up();
     gate_withdraw();
     choose_gate();
     if
@@ -143,7 +213,7 @@ inline gate_enter()
         :: else -> gate = 0
         fi;
         if
-        :: !entered -> turn_lock_acquire()
+        :: !entered -> acquire_lock()
         :: else -> entered = false
         fi;
         choose_gate();
@@ -151,8 +221,11 @@ inline gate_enter()
         announce();
         set_up();
         if
-        :: gate == MODE_TURNS -> duty_unlock = true
-        :: else -> turn_lock_release()
+        :: gate_is_open -> turn_lock_release()
+#if READERS && !defined(FAULT_NO_LENDING)
+        :: !gate_is_open && reader -> turn_lock_lend(); duty_unlend = true
+#endif
+        :: else -> duty_unlock = true
         fi
     fi;
     gate = 0
@@ -163,6 +236,9 @@ inline gate_leave()
     gate_withdraw();
     if
     :: duty_unlock -> duty_unlock = false; turn_lock_release()
+#if READERS
+    :: duty_unlend -> duty_unlend = false; turn_lock_release_if_unclaimed()
+#endif
     :: else
     fi
 }

@@ -4,7 +4,7 @@
 hidden byte opacity, exclusion;
 #define check(property, condition) property = (condition); assert(property)
 
-/* Exclusion: a direct transaction overlaps no other. */
+/* Exclusion: a direct writer overlaps no other transaction. */
 byte running, running_directly;
 
 inline ghost_enter(is_direct)
@@ -19,6 +19,25 @@ inline ghost_leave(is_direct)
     running--;
     running_directly = running_directly - is_direct
 }
+
+#if READERS
+
+/* Exclusion with readers, checked at each step of a body: a direct reader is alone for as long as
+ * it sees no eviction, a direct writer is never evicted, and a guarded one meets only readers. */
+byte running_readers;
+
+#define ghost_count_reader(change) running_readers = running_readers + reader * (change)
+
+inline ghost_step()
+{
+    check(exclusion, !direct || (is_evicted -> reader : running == 1));
+    check(exclusion, !duty_unlock || reader || running - running_readers == 1)
+}
+
+#else
+#define ghost_count_reader(change) skip
+#define ghost_step() skip
+#endif
 
 #if ACCESSES
 

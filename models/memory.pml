@@ -6,6 +6,9 @@
 #ifndef BUFFER_DEPTH
 #define BUFFER_DEPTH 3
 #endif
+#ifndef READERS
+#define READERS 0
+#endif
 
 /* A thread's index, from 0. The scheduler and any store buffers are the processes before it. */
 #if BUFFER_DEPTH
@@ -21,7 +24,8 @@
 #define HELD_BY_HEAD 2
 #define GATE_VALUE 3
 #define ACTIVITY(thread) (4 + (thread))
-#define CLOCK ACTIVITY(THREADS)
+#define DIRECT(reader) (ACTIVITY(THREADS) + (reader)) /* tx.direct, which only eviction shares */
+#define CLOCK DIRECT(READERS)
 #define RECORD(index) (CLOCK + 1 + (index))
 #define DATA(word) (RECORD(2) + (word))
 

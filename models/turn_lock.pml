@@ -14,11 +14,15 @@ inline latch_take()
 }
 
 /* Weak fairness owes nothing to a thread that is enabled only now and then, so this can miss every
- * release, as a polling loop can. */
+ * release, as a polling loop can. A claim from a reader leaves its id in `lender`. */
 inline latch_acquire()
 {
     preempt();
+#if READERS
+    drained && visible(HELD) != 1 -> lender = visible(HELD) >> 1; latch_take()
+#else
     latch_is_free -> latch_take()
+#endif
 }
 
 #if QUEUE
@@ -96,14 +100,14 @@ inline turn_lock_acquire()
     store(HELD_BY_HEAD, 1)
 }
 
-inline turn_lock_release()
+inline let_go(state)
 {
     preempt();
     if
-    :: !visible(HELD_BY_HEAD) -> store(HELD, 0)
+    :: !visible(HELD_BY_HEAD) -> store(HELD, state)
     :: else ->
         store(HELD_BY_HEAD, 0);
-        store(HELD, 0);
+        store(HELD, state);
         appoint_next_head()
     fi
 }
@@ -112,6 +116,18 @@ inline turn_lock_release()
 
 #define turn_lock_barge(acquired) skip
 #define turn_lock_acquire() latch_acquire()
-#define turn_lock_release() store(HELD, 0)
+#define let_go(state) store(HELD, state)
 
 #endif
+
+#define turn_lock_release() let_go(0)
+#define turn_lock_lend() let_go(self_id << 1)
+
+inline turn_lock_release_if_unclaimed()
+{
+    preempt_and_fence();
+    if
+    :: visible(HELD) == self_id << 1 -> d_step { write_memory(HELD, 0) }
+    :: else
+    fi
+}
