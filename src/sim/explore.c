@@ -11,7 +11,8 @@
 
 enum {
     DEFAULT_STEP_LIMIT = 1000000,
-    DEFAULT_STEP_NS = 10
+    DEFAULT_STEP_NS = 10,
+    MOST_GOALS = 64
 };
 
 static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT};
@@ -21,6 +22,39 @@ static struct sigaction earlier_actions[CRASH_SIGNALS];
 static stack_t earlier_stack;
 static sigjmp_buf after_crash;
 static siginfo_t crash;
+
+/* The uses of SIM_SOMETIMES that this exploration has come to. */
+static struct goal {
+    const char *file, *text;
+    int line;
+    bool reached;
+} goals[MOST_GOALS];
+static size_t goal_count;
+
+void sim_sometimes(bool holds, const char *file, int line, const char *text)
+{
+    size_t i = 0;
+    while (i < goal_count && (goals[i].line != line || goals[i].text != text))
+        i++;
+    if (i == MOST_GOALS)
+        sim_fail("more than %d uses of SIM_SOMETIMES", MOST_GOALS);
+    if (i == goal_count)
+        goals[goal_count++] = (struct goal){.file = file, .text = text, .line = line};
+    goals[i].reached |= holds;
+}
+
+static void check_goals(const sim_options *options, sim_result *result)
+{
+    for (size_t i = 0; i < goal_count; i++) {
+        if (goals[i].reached)
+            continue;
+        result->failed = true;
+        snprintf(result->message, sizeof result->message, "%s:%d: never true: %s", goals[i].file,
+                 goals[i].line, goals[i].text);
+        if (!options->quiet)
+            fprintf(stderr, "%s: %s\n", options->name, result->message);
+    }
+}
 
 static void release_signals(void)
 {
@@ -140,11 +174,14 @@ sim_result sim_explore_bound(const sim_options *options, const sim_binding *bind
         .step_ns = options->step_ns ? options->step_ns : DEFAULT_STEP_NS,
         .tracing = seed && trace_is_wanted(),
     };
+    goal_count = 0;
     catch_signals();
     run_executions(program, arg, seed != NULL);
     release_signals();
     if (result.failed)
         report_failure(options, &result);
+    else if (!seed)
+        check_goals(options, &result);
     sim_current = (sim_execution){0};
     return result;
 }

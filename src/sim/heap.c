@@ -158,3 +158,9 @@ size_t sim_usable_size(void *memory)
     return is_in_arena((uintptr_t)memory) ? live_block(memory, "malloc_usable_size")->size
                                           : malloc_usable_size(memory);
 }
+
+bool sim_is_freed(const void *memory)
+{
+    const block *found = block_around((uintptr_t)memory);
+    return found && found->freed;
+}

@@ -156,6 +156,11 @@ void sim_pause(uint64_t nanoseconds)
     run_next(AT_PAUSE);
 }
 
+void sim_work(uint64_t nanoseconds)
+{
+    pass_time(nanoseconds);
+}
+
 static void stop_running(thread_phase phase)
 {
     threads[self].phase = phase;

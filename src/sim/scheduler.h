@@ -53,6 +53,11 @@ _Noreturn void sim_fail(const char *format, ...) __attribute__((format(printf, 1
 #define SIM_CHECK(condition) \
     ((condition) ? (void)0 : sim_fail("%s:%d: not true: %s", __FILE__, __LINE__, #condition))
 
+/* Fails the exploration, once it is complete, if the condition was false in every execution that
+ * came here. It shows that a program gets to the path that it is about. A replay ignores it. */
+void sim_sometimes(bool holds, const char *file, int line, const char *text);
+#define SIM_SOMETIMES(condition) sim_sometimes(condition, __FILE__, __LINE__, #condition)
+
 /* Adds a line to the trace, if one is being printed. */
 void sim_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
@@ -69,6 +74,7 @@ unsigned sim_self(void);
 /* Virtual time. A pause lets the others run, so every loop that waits must have one. */
 uint64_t sim_now_ns(void);
 void sim_pause(uint64_t nanoseconds);
+void sim_work(uint64_t nanoseconds); /* passes time and keeps the processor */
 
 /* A futex. The wait returns false if it ended because the deadline had come. */
 #define SIM_FOREVER UINT64_MAX
@@ -105,6 +111,7 @@ void *sim_aligned_alloc(size_t alignment, size_t size);
 void *sim_realloc(void *memory, size_t size);
 void sim_free(void *memory);
 size_t sim_usable_size(void *memory);
+bool sim_is_freed(const void *memory);
 
 /* Makes the allocation after the next `successes` fail, once. */
 void sim_fail_allocation(uint64_t successes);

@@ -12,21 +12,9 @@ static struct {
     unsigned irrevocable_runs;
 } shared;
 
-static void add(weft_tx *tx, cell *to, long amount)
-{
-    weft_store(tx, &to->value, weft_load(tx, &to->value) + amount);
-}
-
 static void start(void)
 {
     memset(&shared, 0, sizeof shared);
-}
-
-static void run_together(sim_function *first, sim_function *second)
-{
-    sim_spawn(first, NULL);
-    sim_spawn(second, NULL);
-    sim_join_all();
 }
 
 static void increment_x(void *arg)
@@ -391,17 +379,6 @@ static void snapshot_from_before_rewind(void *arg)
     sim_spawn(increment_both, arg);
     expect_both_equal(arg);
 }
-
-/* The bounds on preemptions and on delayed stores, then the members of sim_engine_options. */
-#define SCENARIO(program, most_preemptions, most_delays, ...)                                    \
-    {                                                                                            \
-        program, {.name = #program, .preemptions = (most_preemptions), .delays = (most_delays)}, \
-        {                                                                                        \
-            __VA_ARGS__                                                                          \
-        }                                                                                        \
-    }
-
-#define PINNED (SIM_PARALLEL | SIM_TURNS | SIM_SOLO)
 
 static const scenario scenarios[] = {
     SCENARIO(lost_update, 2, 1, .modes = PINNED),

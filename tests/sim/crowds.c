@@ -3,7 +3,8 @@
 
 enum {
     ACCOUNTS = 6,
-    KEYS = 8
+    KEYS = 8,
+    BARRIER_THREADS = 12
 };
 
 typedef struct node {
@@ -14,10 +15,14 @@ typedef struct node {
 static struct {
     cell accounts[ACCOUNTS];
     _Alignas(64) node *list; /* sorted */
+    cell pools[2];           /* of permits, one each */
+    cell arrivals;
 
     /* What the committed transactions did. Plain accesses take no step, so they never race. */
     long expected_balances[ACCOUNTS];
     unsigned toggles[KEYS];
+    unsigned permits_held;
+    long hooks_pending;
 } shared;
 
 static long *balance(uint32_t account)
@@ -70,14 +75,79 @@ static void dither(void)
     }
 }
 
+static void settle_hook(void *arg)
+{
+    (void)arg;
+    shared.hooks_pending--;
+}
+
+/* The work before each move earns a checkpoint, and the second move is in a nested block. */
+static void relay(void)
+{
+    const uint32_t from = sim_choose(ACCOUNTS);
+    const uint32_t via = sim_choose(ACCOUNTS);
+    const uint32_t to = sim_choose(ACCOUNTS);
+    static unsigned second_moves[SIM_MAX_THREADS + 1];
+    unsigned *const moves = &second_moves[sim_self()];
+    WEFT_ATOMIC_WITH(tx, &(weft_options){.flags = sim_choose(2) ? WEFT_RESUMABLE : 0}, NULL) {
+        *moves = 0;
+        sim_work(5000);
+        move(tx, from, via);
+        WEFT_ATOMIC(inner) {
+            sim_work(5000);
+            (void)weft_load(inner, balance(to));
+            ++*moves;
+            shared.hooks_pending++;
+            weft_on_abort(inner, settle_hook, NULL);
+            weft_on_commit(inner, settle_hook, NULL);
+            weft_free(inner, weft_malloc(inner, 8));
+            sim_pause(0);
+            move(inner, via, to);
+        }
+    }
+    SIM_SOMETIMES(*moves > 1);
+    shared.expected_balances[from]--;
+    shared.expected_balances[to]++;
+}
+
+/* A slow one is still there when writers have lost patience. */
 static void audit(void)
 {
+    const bool slow = sim_choose(2);
+    volatile unsigned attempts = 0;
     WEFT_ATOMIC_WITH(tx, &(weft_options){.flags = WEFT_READ_ONLY}, NULL) {
+        SIM_CHECK(++attempts <= 2);
         long total = 0;
-        for (uint32_t i = 0; i < 2 * ACCOUNTS; i++)
+        for (uint32_t i = 0; i < 2 * ACCOUNTS; i++) {
             total += weft_load(tx, balance(i % ACCOUNTS));
+            if (slow)
+                sim_pause(0);
+        }
         SIM_CHECK(total == 0);
     }
+    SIM_SOMETIMES(attempts == 2);
+}
+
+static void take_permit(weft_tx *tx, void *pool)
+{
+    add(tx, pool, -1);
+    if (weft_load(tx, &((cell *)pool)->value) < 0)
+        weft_retry(tx);
+}
+
+static void transfer_with_permit(void)
+{
+    const weft_options options = {.timeout_ns = sim_choose(2) ? 2000 : 0};
+    weft_status status;
+    WEFT_ATOMIC_WITH(tx, &options, &status)
+        weft_or_else(tx, take_permit, &shared.pools[0], take_permit, &shared.pools[1]);
+    if (status == WEFT_TIMED_OUT && options.timeout_ns)
+        return;
+    SIM_CHECK(status == WEFT_OK && ++shared.permits_held <= COUNT_OF(shared.pools));
+    transfer();
+    shared.permits_held--;
+    WEFT_ATOMIC(tx)
+        add(tx, &shared.pools[weft_load(tx, &shared.pools[0].value)], 1);
 }
 
 static void toggle_key(void)
@@ -102,9 +172,17 @@ static void toggle_key(void)
 
 static void work(void *arg)
 {
-    static void (*const jobs[])(void) = {transfer,   transfer,    transfer,   transfer_irrevocably,
-                                         dither,     audit,       toggle_key, toggle_key,
-                                         toggle_key, weft_quiesce};
+    static void (*const jobs[])(void) = {transfer,
+                                         transfer_with_permit,
+                                         transfer_with_permit,
+                                         transfer_irrevocably,
+                                         relay,
+                                         dither,
+                                         audit,
+                                         toggle_key,
+                                         toggle_key,
+                                         toggle_key,
+                                         weft_quiesce};
     for (unsigned left = *(const unsigned *)arg; left > 0; left--)
         jobs[sim_choose(COUNT_OF(jobs))]();
 }
@@ -121,13 +199,15 @@ static void check_outcome(void)
             free(first);
         }
     }
-    SIM_CHECK(!shared.list);
+    SIM_CHECK(!shared.list && shared.hooks_pending == 0);
+    SIM_CHECK(shared.pools[0].value == 1 && shared.pools[1].value == 1);
 }
 
 /* Each of the first `newcomers` threads is replaced as soon as it has exited. */
 static void run_crowd(unsigned threads, unsigned newcomers, unsigned jobs_each)
 {
     memset(&shared, 0, sizeof shared);
+    shared.pools[0].value = shared.pools[1].value = 1;
     unsigned numbers[SIM_MAX_THREADS];
     for (unsigned i = 0; i < threads; i++)
         numbers[i] = sim_spawn(work, &jobs_each);
@@ -157,6 +237,28 @@ static void most_threads(void *arg)
     run_crowd(SIM_MAX_THREADS, 16, 4);
 }
 
+/* More threads sleep on one word than a writer can note at once. Half of them wait as readers. */
+static void pass_barrier(void *arg)
+{
+    (void)arg;
+    const weft_options options = {.flags = sim_choose(2) ? WEFT_READ_ONLY : 0};
+    increment(&shared.arrivals);
+    WEFT_ATOMIC_WITH(tx, &options, NULL) {
+        if (weft_load(tx, &shared.arrivals.value) < BARRIER_THREADS)
+            weft_retry(tx);
+    }
+}
+
+static void barrier(void *arg)
+{
+    memset(&shared, 0, sizeof shared);
+    for (unsigned i = 1; i < BARRIER_THREADS; i++)
+        sim_spawn(pass_barrier, arg);
+    if (sim_choose(2))
+        let_others_settle();
+    pass_barrier(arg);
+}
+
 #define RANDOMLY(title, count, average_preemptions)                 \
     .name = (title), .strategy = SIM_RANDOM, .executions = (count), \
     .preemptions = (average_preemptions), .delays = 1
@@ -165,6 +267,7 @@ static const scenario scenarios[] = {
     {three_threads, {RANDOMLY("three_threads", 4000, 8)}, {0}},
     {eight_threads, {RANDOMLY("eight_threads", 400, 100)}, {0}},
     {most_threads, {RANDOMLY("most_threads", 60, 1000)}, {0}},
+    {barrier, {RANDOMLY("barrier", 300, 50)}, {0}},
     /* Time passes quickly enough for the policy to try each mode. */
     {eight_threads, {RANDOMLY("changing_policy", 200, 100), .step_ns = 20000}, {.modes = SIM_AUTO}},
     {three_threads,

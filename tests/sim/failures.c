@@ -250,17 +250,33 @@ static void allocations_can_fail(void **state)
     assert_int_equal(statuses, 1 << WEFT_OK | 1 << WEFT_NO_MEMORY);
 }
 
+static void choose_among(void *count)
+{
+    SIM_SOMETIMES(sim_choose(*(uint32_t *)count) == 2);
+}
+
+static void a_path_never_reached_is_a_failure(void **state)
+{
+    (void)state;
+    const sim_options options = {.name = "goal", .quiet = true};
+    assert_false(sim_explore(&options, choose_among, &(uint32_t){4}).failed);
+    const sim_result result = sim_explore(&options, choose_among, &(uint32_t){2});
+    assert_true(result.failed);
+    assert_non_null(strstr(result.message, "never true"));
+}
+
 int main(void)
 {
-    struct CMUnitTest tests[5 + COUNT_OF(failures)] = {
+    struct CMUnitTest tests[6 + COUNT_OF(failures)] = {
         cmocka_unit_test(bad_seeds_are_refused),
         cmocka_unit_test(a_program_that_varies_is_refused),
         cmocka_unit_test(the_search_is_complete_to_its_bound),
         cmocka_unit_test(waits_end_at_a_wake_or_a_deadline),
         cmocka_unit_test(allocations_can_fail),
+        cmocka_unit_test(a_path_never_reached_is_a_failure),
     };
     for (size_t i = 0; i < COUNT_OF(failures); i++)
-        tests[5 + i] = (struct CMUnitTest){.name = failures[i].name,
+        tests[6 + i] = (struct CMUnitTest){.name = failures[i].name,
                                            .test_func = failure_is_found_and_replayed,
                                            .initial_state = (void *)&failures[i]};
     return cmocka_run_group_tests(tests, NULL, NULL);

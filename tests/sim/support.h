@@ -21,11 +21,58 @@ typedef struct cell {
     _Alignas(64) long value;
 } cell;
 
+static inline void add(weft_tx *tx, cell *to, long amount)
+{
+    weft_store(tx, &to->value, weft_load(tx, &to->value) + amount);
+}
+
+static inline void run_together(sim_function *first, sim_function *second)
+{
+    sim_spawn(first, NULL);
+    sim_spawn(second, NULL);
+    sim_join_all();
+}
+
+static inline void increment(void *counter)
+{
+    WEFT_ATOMIC(tx)
+        add(tx, counter, 1);
+}
+
+/* Returns when every other thread sleeps or has exited, since only then does the clock jump. */
+static inline void let_others_settle(void)
+{
+    static const uint32_t never_woken;
+    sim_wait(&never_woken, 0, sim_now_ns() + UINT64_C(3600000000000));
+}
+
+/* Ends a reader's attempt by a conflict on `bait`. A rival, if given, starts just before that. */
+static inline void meet_conflict(weft_tx *tx, cell *bait, sim_function *rival)
+{
+    (void)weft_load(tx, &bait->value);
+    sim_join(sim_spawn(increment, bait));
+    if (rival)
+        sim_spawn(rival, NULL);
+    (void)weft_load(tx, &bait->value);
+    sim_fail("an attempt has read one word before and after a commit to it");
+}
+
 typedef struct scenario {
     sim_function *program;
     sim_options options;
     sim_engine_options engine;
 } scenario;
+
+/* The bounds on preemptions and on delayed stores, then the members of sim_engine_options. */
+#define SCENARIO(program, most_preemptions, most_delays, ...)                                    \
+    {                                                                                            \
+        program, {.name = #program, .preemptions = (most_preemptions), .delays = (most_delays)}, \
+        {                                                                                        \
+            __VA_ARGS__                                                                          \
+        }                                                                                        \
+    }
+
+#define PINNED (SIM_PARALLEL | SIM_TURNS | SIM_SOLO)
 
 static inline void explore_scenario(void **state)
 {

@@ -1,0 +1,335 @@
+/* weft_retry() and weft_or_else(), in every execution within the bounds at the end of the file. A
+ * lost wake-up shows as a deadlock. */
+#include "support.h"
+
+enum {
+    RUNS_BEFORE_SLEEP = 2 /* the second notes what it reads */
+};
+
+static struct {
+    cell tokens, spares, other, bait;
+    union {
+        _Alignas(64) uint8_t bytes[32];
+        uint64_t words[4];
+    } stripe;
+    _Alignas(64) unsigned runs; /* of the waiters' bodies */
+    uint32_t released;
+} shared;
+
+static void start(void)
+{
+    memset(&shared, 0, sizeof shared);
+}
+
+static void take(weft_tx *tx, void *stock)
+{
+    if (weft_load(tx, &((cell *)stock)->value) == 0)
+        weft_retry(tx);
+    add(tx, stock, -1);
+}
+
+static void take_token(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        shared.runs++;
+        take(tx, &shared.tokens);
+    }
+}
+
+static void put_to_sleep(sim_function *waiter)
+{
+    sim_spawn(waiter, NULL);
+    let_others_settle();
+    SIM_CHECK(shared.runs == RUNS_BEFORE_SLEEP);
+}
+
+/* The waiter goes first, so that one preemption puts the gift anywhere on its way to sleep. */
+static void race_with_gift(sim_function *waiter, cell *stock)
+{
+    sim_spawn(increment, stock);
+    waiter(NULL);
+    SIM_CHECK(stock->value == 0);
+    SIM_SOMETIMES(shared.runs == RUNS_BEFORE_SLEEP);
+    SIM_SOMETIMES(shared.runs > RUNS_BEFORE_SLEEP);
+}
+
+static void change_before_sleep(void *arg)
+{
+    (void)arg;
+    start();
+    race_with_gift(take_token, &shared.tokens);
+}
+
+static void overdraw_and_wait(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        shared.runs++;
+        add(tx, &shared.tokens, -1);
+        if (weft_load(tx, &shared.tokens.value) < 0)
+            weft_retry(tx);
+    }
+}
+
+static void word_read_and_written(void *arg)
+{
+    (void)arg;
+    start();
+    race_with_gift(overdraw_and_wait, &shared.tokens);
+}
+
+/* In solo mode the second transaction takes the fast way through the gate. */
+static void direct_writer(void *arg)
+{
+    (void)arg;
+    start();
+    sim_spawn(take_token, NULL);
+    if (sim_choose(2))
+        let_others_settle();
+    increment(&shared.other);
+    WEFT_ATOMIC_WITH(tx, &(weft_options){.flags = sim_choose(2) ? WEFT_IRREVOCABLE : 0}, NULL)
+        add(tx, &shared.tokens, 1);
+    sim_join_all();
+    SIM_CHECK(shared.tokens.value == 0);
+    SIM_SOMETIMES(shared.runs > RUNS_BEFORE_SLEEP);
+}
+
+static void mark_and_take(weft_tx *tx, void *stock)
+{
+    add(tx, &shared.other, 1);
+    take(tx, stock);
+}
+
+static void take_either(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        shared.runs++;
+        weft_or_else(tx, mark_and_take, &shared.tokens, take, &shared.spares);
+    }
+}
+
+static void either_branch(void *arg)
+{
+    (void)arg;
+    start();
+    const bool first = sim_choose(2);
+    race_with_gift(take_either, first ? &shared.tokens : &shared.spares);
+    SIM_CHECK(shared.other.value == first);
+}
+
+static void two_waiters(void *arg)
+{
+    start();
+    sim_spawn(take_token, arg);
+    sim_spawn(take_token, arg);
+    let_others_settle();
+    increment(&shared.tokens);
+    increment(&shared.tokens);
+    sim_join_all();
+    SIM_CHECK(shared.tokens.value == 0);
+    SIM_SOMETIMES(shared.runs > 2 * (RUNS_BEFORE_SLEEP + 1)); /* one woke in vain */
+}
+
+static void await_token(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        shared.runs++;
+        if (weft_load(tx, &shared.tokens.value) == 0)
+            weft_retry(tx);
+    }
+}
+
+/* They store nothing, so neither can pass the wake-up on to the other. */
+static void two_waiters_arriving(void *arg)
+{
+    (void)arg;
+    start();
+    sim_spawn(increment, &shared.tokens);
+    run_together(await_token, await_token);
+    SIM_SOMETIMES(shared.runs == 2 * (RUNS_BEFORE_SLEEP + 1));
+}
+
+/* Returns whether it got a token. The virtual clock starts at 0. */
+static bool take_within(uint64_t timeout_ns)
+{
+    weft_status status;
+    WEFT_ATOMIC_WITH(tx, &(weft_options){.timeout_ns = timeout_ns}, &status) {
+        shared.runs++;
+        (void)weft_load(tx, &shared.spares.value);
+        take(tx, &shared.tokens);
+    }
+    SIM_CHECK(status == WEFT_OK || (status == WEFT_TIMED_OUT && sim_now_ns() >= timeout_ns));
+    return status == WEFT_OK;
+}
+
+/* The deadline falls before the sleep, within the giver's transaction, or long after it. */
+static void timeout_against_wake(void *arg)
+{
+    (void)arg;
+    static const uint64_t timeouts_ns[] = {100, 700, 1000000000};
+    const uint32_t chosen = sim_choose(COUNT_OF(timeouts_ns));
+    start();
+    sim_spawn(increment, &shared.tokens);
+    const bool taken = take_within(timeouts_ns[chosen]);
+    sim_join_all();
+    SIM_CHECK(shared.tokens.value == !taken && (taken || chosen < 2));
+    SIM_SOMETIMES(!taken && shared.runs > RUNS_BEFORE_SLEEP);
+    SIM_SOMETIMES(taken && shared.runs > RUNS_BEFORE_SLEEP && chosen == 1);
+}
+
+/* The inner block gives up, and the outer one goes on. */
+static void nested_timeout(void *arg)
+{
+    (void)arg;
+    start();
+    sim_spawn(increment, &shared.spares);
+    WEFT_ATOMIC(tx) {
+        add(tx, &shared.other, 1);
+        SIM_CHECK(!take_within(1000000));
+    }
+    SIM_CHECK(shared.other.value == 1);
+    SIM_SOMETIMES(shared.runs > RUNS_BEFORE_SLEEP + 1); /* it was woken in vain */
+}
+
+static void take_token_patiently(void *arg)
+{
+    (void)arg;
+    SIM_CHECK(take_within(UINT64_MAX));
+}
+
+/* After one waking in vain, the waiter comes before even the giver's own next transaction. */
+static void favoured_waiter(void *arg)
+{
+    (void)arg;
+    start();
+    put_to_sleep(take_token_patiently);
+    increment(&shared.spares);
+    let_others_settle();
+    SIM_CHECK(shared.runs == RUNS_BEFORE_SLEEP + 1);
+    increment(&shared.tokens);
+    WEFT_ATOMIC(tx)
+        SIM_CHECK(weft_load(tx, &shared.tokens.value) == 0);
+}
+
+static void await_release(void *arg)
+{
+    (void)arg;
+    sim_wait(&shared.released, 0, SIM_FOREVER);
+}
+
+static void take_token_with_slow_hook(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        if (++shared.runs > RUNS_BEFORE_SLEEP)
+            weft_on_abort(tx, await_release, NULL);
+        (void)weft_load(tx, &shared.spares.value);
+        take(tx, &shared.tokens);
+    }
+}
+
+/* A favour for a waiter that is still in its abort hook would hold up the thread that it needs. */
+static void favour_during_hook(void *arg)
+{
+    (void)arg;
+    start();
+    put_to_sleep(take_token_with_slow_hook);
+    increment(&shared.spares);
+    let_others_settle();
+    SIM_CHECK(shared.runs == RUNS_BEFORE_SLEEP + 1);
+    increment(&shared.tokens);
+    increment(&shared.other);
+    shared.released = 1;
+    sim_wake_all(&shared.released);
+}
+
+static void wait_for_byte(void *arg)
+{
+    (void)arg;
+    WEFT_ATOMIC(tx) {
+        shared.runs++;
+        if (weft_load(tx, &shared.stripe.bytes[9]) == 0)
+            weft_retry(tx);
+    }
+}
+
+/* The store that does end the wait is misaligned, and begins in the word before. */
+static void needless_wake(void *arg)
+{
+    (void)arg;
+    start();
+    put_to_sleep(wait_for_byte);
+    WEFT_ATOMIC(tx) {
+        weft_store(tx, &shared.stripe.words[0], 1);
+        weft_store(tx, &shared.stripe.bytes[8], 1);
+        weft_store(tx, &shared.stripe.bytes[9], 0);
+        weft_store(tx, &shared.stripe.words[1], 0xff00ff);
+        WEFT_ATOMIC(inner) {
+            weft_store(inner, &shared.stripe.bytes[9], 1);
+            weft_cancel(inner);
+        }
+    }
+    let_others_settle();
+    SIM_CHECK(shared.runs == RUNS_BEFORE_SLEEP);
+    increment(&shared.other); /* with room in its log, a direct store is not split */
+    WEFT_ATOMIC(tx)
+        weft_store_u32(tx, &shared.stripe.bytes[6], UINT32_MAX);
+}
+
+static void sleeper_in_the_way(void *arg)
+{
+    (void)arg;
+    start();
+    sim_spawn(take_token, NULL);
+    weft_quiesce();
+    let_others_settle();
+
+    void *block = malloc(64);
+    WEFT_ATOMIC(tx)
+        weft_free(tx, block);
+    SIM_CHECK(sim_is_freed(block));
+    weft_quiesce();
+    SIM_CHECK(shared.runs == RUNS_BEFORE_SLEEP);
+    increment(&shared.tokens);
+}
+
+/* The first run conflicts, so the third has both a snapshot and watches. */
+static void wait_from_snapshot(void *arg)
+{
+    (void)arg;
+    start();
+    WEFT_ATOMIC_WITH(tx, &(weft_options){.flags = WEFT_READ_ONLY}, NULL) {
+        if (++shared.runs == 1)
+            meet_conflict(tx, &shared.bait, NULL);
+        if (shared.runs == 3)
+            sim_spawn(increment, &shared.tokens);
+        if (weft_load(tx, &shared.tokens.value) == 0)
+            weft_retry(tx);
+    }
+    SIM_CHECK(shared.runs > 3);
+}
+
+static const scenario scenarios[] = {
+    SCENARIO(change_before_sleep, 2, 1, .modes = SIM_PARALLEL | SIM_SOLO),
+    SCENARIO(word_read_and_written, 1, 1, .modes = PINNED),
+    SCENARIO(direct_writer, 1, 1, .modes = PINNED),
+    SCENARIO(either_branch, 1, 1, .modes = PINNED),
+    SCENARIO(two_waiters, 1, 0, .modes = PINNED),
+    SCENARIO(two_waiters_arriving, 1, 0, .modes = PINNED),
+    SCENARIO(timeout_against_wake, 1, 1, .modes = PINNED),
+    SCENARIO(nested_timeout, 1, 1, .modes = PINNED),
+    SCENARIO(favoured_waiter, 1, 1, .modes = PINNED),
+    SCENARIO(favour_during_hook, 1, 1, .modes = PINNED),
+    SCENARIO(needless_wake, 2, 1, .modes = PINNED),
+    SCENARIO(sleeper_in_the_way, 2, 1, .modes = PINNED),
+    SCENARIO(wait_from_snapshot, 2, 1, .modes = SIM_PARALLEL | SIM_TURNS),
+};
+
+int main(int count, char **arguments)
+{
+    (void)count;
+    return run_scenarios(scenarios, COUNT_OF(scenarios), arguments);
+}
