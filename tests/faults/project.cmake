@@ -3,6 +3,7 @@
 cmake_minimum_required(VERSION 3.21...3.31)
 project(weft_faults LANGUAGES C ASM)
 
+set(CMAKE_C_FLAGS_RELEASE "-O1 -DNDEBUG") # more time goes into compiling than into running
 include(cmake/Defaults.cmake)
 include(cmake/Parts.cmake)
 include(cmake/Testing.cmake)
