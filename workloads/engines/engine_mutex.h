@@ -18,8 +18,7 @@ static inline void engine_mutex_drop(pthread_mutex_t *const *held)
     pthread_mutex_unlock(*held);
 }
 
-#define ATOMIC(tx) \
-    LOCKED_BLOCK(tx, pthread_mutex_t, &engine_mutex.mutex, pthread_mutex_lock, engine_mutex_drop)
+#define ATOMIC(tx) LOCKED_BLOCK(tx, &engine_mutex.mutex, pthread_mutex_lock, engine_mutex_drop)
 #define ATOMIC_READ_ONLY(tx) ATOMIC(tx)
 #define AWAIT(tx, test, variable) \
     while (!(test))               \

@@ -18,8 +18,7 @@ static inline void engine_rwlock_drop(pthread_rwlock_t *const *held)
     pthread_rwlock_unlock(*held);
 }
 
-#define RWLOCK_BLOCK(tx, take) \
-    LOCKED_BLOCK(tx, pthread_rwlock_t, &engine_rwlock.lock, take, engine_rwlock_drop)
+#define RWLOCK_BLOCK(tx, take) LOCKED_BLOCK(tx, &engine_rwlock.lock, take, engine_rwlock_drop)
 #define ATOMIC(tx) RWLOCK_BLOCK(tx, pthread_rwlock_wrlock)
 #define ATOMIC_READ_ONLY(tx) RWLOCK_BLOCK(tx, pthread_rwlock_rdlock)
 
