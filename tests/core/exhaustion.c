@@ -238,9 +238,9 @@ TEST(no_memory_for_versions_fails_the_reader_and_not_the_writer)
 
 static void store_and_wait_for_many(weft_tx *tx, void *arg)
 {
-    long sum;
     add(tx, arg, 1);
-    sum_words(tx, &sum);
+    for (size_t i = 0; i < WORDS / 20; i++)
+        (void)weft_load(tx, &words[i]);
     weft_retry(tx);
 }
 

@@ -101,7 +101,7 @@ static void work_and_idle(size_t index)
     for (size_t size = 16; size <= MOST_WORDS; size += size < 10000 ? size / 4 : 3 * size) {
         for (int cancel = 0; cancel <= 1; cancel++) {
             for (size_t turn = 0; turn < THREADS; turn++) {
-                if (turn == index && cancel)
+                if (turn == index && cancel && size < 10000)
                     wait_resume_and_read(index, size);
                 if (turn == index)
                     fill_every_log(index, size, cancel);

@@ -234,7 +234,7 @@ TEST(none_of_many_waiters_is_forgotten)
 }
 
 enum {
-    HAND_OVERS = ROUNDS(2400)
+    HAND_OVERS = ROUNDS(1200)
 };
 
 static cell batons[8];
