@@ -41,8 +41,8 @@ static bool deserves_favour(wait_state *wait)
     return now >= wait->favoured_ns + FAVOUR_INTERVAL_NS;
 }
 
-/* Only after the abort hooks, which may wait for a thread that a favour would hold up. A signal that
- * came while they ran brought no favour, so it is put off a little in the hope of another. */
+/* Only after the abort hooks, which may wait for a thread that a favour would hold up. A signal
+ * that came while they ran brought no favour, so it is put off a little in the hope of another. */
 static void ask_for_favour(thread_state *self)
 {
     wait_state *wait = &self->wait;

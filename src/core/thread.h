@@ -74,6 +74,7 @@ typedef struct wait_state {
     uint64_t favoured_ns; /* when it last got a favour, or began to need one */
 
     bool published;
+    unsigned failed_spins;   /* sleeps since a spin last spared it one */
     unsigned wakings;        /* of this transaction so far */
     uint64_t timed_since_ns; /* when it first asked to wait in a block with a timeout, or 0 */
     uint64_t deadline_ns;    /* the earliest that this attempt has met, or 0 */

@@ -53,6 +53,8 @@ enum {
     /* A waiter asks for a favour once it has woken in vain this often, and for this long. */
     WAKINGS_BEFORE_FAVOUR = 2,
     FAVOUR_INTERVAL_NS = 1000000,
+    /* After this many spins in vain, a waiter spins only before one sleep in this many. */
+    SPINS_IN_VAIN = 16,
     WATCH_BUCKETS = 8192,
 
     CHECKPOINT_SHORTEST_INTERVAL_NS = 1000,

@@ -118,11 +118,26 @@ bool weft_watches_rearm(thread_state *self)
     return compare_and_swap(&self->wait.signal, SIGNALLED, AWAKE);
 }
 
+/* A short spin saves two system calls if the writer is running, and delays it if it needs this
+ * processor. So a thread whose spins keep failing tries only now and then. */
+static void spin_for_signal(wait_state *wait)
+{
+    const unsigned failures = wait->failed_spins++;
+    if (failures >= SPINS_IN_VAIN && failures % SPINS_IN_VAIN != 0)
+        return;
+    for (unsigned step = 0; step < WHILE_SPINNING; step++) {
+        if (load_relaxed(&wait->signal) != AWAKE) {
+            wait->failed_spins = step ? 0 : failures; /* at step 0 the spin had no part in it */
+            return;
+        }
+        backoff(step);
+    }
+}
+
 void weft_watches_sleep(thread_state *self, uint64_t deadline_ns)
 {
     uint32_t *signal = &self->wait.signal;
-    for (unsigned step = 0; step < WHILE_SPINNING && load_relaxed(signal) == AWAKE; step++)
-        backoff(step);
+    spin_for_signal(&self->wait);
     compare_and_swap(signal, AWAKE, ASLEEP);
     while (load_acquire(signal) == ASLEEP) {
         uint64_t now = deadline_ns ? weft_os_now_ns() : 0;
