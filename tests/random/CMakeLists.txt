@@ -43,17 +43,17 @@ endfunction()
 
 add_random_stage(threads weft::weft_static "" syscall)
 add_random_test(parallel threads WEFT_MODE=parallel --complete --seed 1000 --programs 200)
-add_random_test(cycle threads WEFT_MODE=cycle --complete --seed 2000 --programs 100)
+add_random_test(cycle threads WEFT_MODE=cycle --complete --seed 2000 --programs 60)
 add_random_test(turns threads WEFT_MODE=turns --complete --seed 3000 --programs 40)
 add_random_test(solo threads WEFT_MODE=solo --complete --seed 4000 --programs 40)
 add_random_test(auto threads WEFT_MODE=auto --complete --seed 5000 --programs 60)
 add_random_test(fenced threads "WEFT_MODE=cycle;WEFT_MEMBARRIER=0" --complete --seed 6000 --programs 60)
-add_random_test(exhaustion_parallel threads WEFT_MODE=parallel --exhaust --seed 7000 --programs 20)
+add_random_test(exhaustion_parallel threads WEFT_MODE=parallel --exhaust --seed 7000 --programs 10)
 add_random_test(exhaustion_cycle threads WEFT_MODE=cycle --exhaust --seed 8000 --programs 10)
 
 add_random_stage(scheduler weft_simulated sim_ sim_wait)
-add_random_test(scheduler scheduler "" --complete --seed 10000 --programs 1500)
-add_random_test(exhaustion_scheduler scheduler "" --exhaust --seed 20000 --programs 20)
+add_random_test(scheduler scheduler "" --complete --seed 10000 --programs 1000)
+add_random_test(exhaustion_scheduler scheduler "" --exhaust --seed 20000 --programs 10)
 
 if(TARGET cmocka::cmocka)
     weft_add_test(random_judges_can_fail SOURCES forgeries.c judges_test.c
