@@ -49,6 +49,10 @@ static NOINLINE uint64_t load_misaligned(weft_tx *tx, const void *address, size_
 
 static uint64_t load_current(thread_state *self, const void *address, size_t size)
 {
+    if (self->pace.stride && self->tx.read_next == self->tx.read_limit)
+        weft_pace_look(self);
+    if (self->tx.read_next == self->read_end)
+        weft_read_log_make_room(self);
     uint64_t *record = weft_record_of_(&self->tx, address);
     for (;;) {
         uint64_t value = weft_word_get_(address, size);
@@ -63,10 +67,6 @@ static NOINLINE uint64_t load_aligned(weft_tx *tx, const void *address, size_t s
     thread_state *self = thread_in_block(tx);
     if (self->began_direct)
         weft_block_restart(self); /* a reader that has been evicted */
-    if (self->pace.stride && tx->read_next == tx->read_limit)
-        weft_pace_look(self);
-    if (tx->read_next == self->read_end)
-        weft_read_log_make_room(self);
     uint64_t value = self->duties & DUTY_SNAPSHOT ? weft_snapshot_load(self, address, size)
                                                   : load_current(self, address, size);
     if (self->needs & NEED_WATCHES)

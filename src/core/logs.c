@@ -80,9 +80,7 @@ static size_t drop_repeated_reads(thread_state *self, size_t length)
 void weft_read_log_make_room(thread_state *self)
 {
     size_t length = read_log_length(self);
-    if (self->duties & DUTY_SNAPSHOT && length * sizeof(uint64_t *) >= LOG_KEPT_BYTES) {
-        length = 0; /* a snapshot is never validated; only the inline path logs its reads */
-    } else if (length >= LOG_COMPACT_ENTRIES) {
+    if (length >= LOG_COMPACT_ENTRIES) {
         length = drop_repeated_reads(self, length);
         self->tx.read_next = (uint64_t **)self->reads.entries + length;
     }

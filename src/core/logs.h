@@ -61,8 +61,9 @@ static inline void logs_mark(const thread_state *self, size_t marks[MARK_COUNT])
  * eviction of a direct reader get their turn at no cost to other loads. */
 static inline void read_log_set_limit(thread_state *self)
 {
+    self->tx.reads_need_no_log = (self->needs & NEED_RECORDS) == NEED_SNAPSHOT;
     size_t room = self->reads.capacity - read_log_length(self);
-    if (self->began_direct || self->needs & NEED_WATCHES)
+    if (self->began_direct || self->needs & NEED_RECORDS)
         self->tx.read_limit = self->tx.read_next;
     else if (self->pace.stride && self->pace.stride <= room)
         self->tx.read_limit = self->tx.read_next + self->pace.stride - 1;

@@ -32,6 +32,7 @@ struct weft_tx {
     weft_undo_entry
         *undo_limit;           /* stores go out of line from here; below any entry unless direct */
     weft_undo_entry *undo_end; /* where the undo log is full */
+    int reads_need_no_log;     /* a snapshot of old versions is never validated */
 };
 
 WEFT_API uint8_t weft_load_u8(weft_tx *tx, const void *address);
@@ -133,10 +134,11 @@ WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t s
     /* Pairs with the fences in record_try_lock() and stamp_take(). If the record were loaded before
      * the value, we could accept a value that a writer stored after our snapshot. */
     __atomic_thread_fence(__ATOMIC_ACQUIRE);
-    if (__builtin_expect(__atomic_load_n(record, __ATOMIC_RELAXED) >= tx->snapshot ||
-                             next == tx->read_limit || (WEFT_ADDRESS_(address) & (size - 1)) != 0,
-                         0))
+    const uint64_t seen = __atomic_load_n(record, __ATOMIC_RELAXED);
+    if (__builtin_expect(seen >= tx->snapshot || (WEFT_ADDRESS_(address) & (size - 1)) != 0, 0))
         return weft_load_slow(tx, address, size);
+    if (__builtin_expect(next == tx->read_limit, 0))
+        return tx->reads_need_no_log ? value : weft_load_slow(tx, address, size);
     *next = record;
     tx->read_next = next + 1;
     return value;
