@@ -1,0 +1,40 @@
+/* What weft/map.h, weft/tree.h and weft/queue.h have in common.
+ *
+ * A container is created and destroyed outside transactions. Every other operation takes the
+ * running transaction, so that any of them compose. Keys and values are copied in and out as bytes,
+ * through pointers to private memory. A pointer that receives a copy may be null, and is written
+ * only on WEFT_DONE. docs/containers.md has the full rules. */
+#ifndef WEFT_CONTAINER_H
+#define WEFT_CONTAINER_H
+
+#include <stdbool.h>
+#include <weft.h>
+
+/* The most bytes in a key or a value. */
+#define WEFT_ITEM_SIZE_MAX 65536U
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* How an operation ended. Anything but WEFT_DONE means that it changed nothing, and the transaction
+ * goes on. */
+typedef enum weft_result {
+    WEFT_DONE = 0,
+    WEFT_ABSENT,       /* there is no such key */
+    WEFT_PRESENT,      /* the key is there already */
+    WEFT_EMPTY,        /* the queue holds nothing */
+    WEFT_FULL,         /* the queue has no room */
+    WEFT_OUT_OF_MEMORY /* there was no memory for a new entry */
+} weft_result;
+
+/* Called for each entry of a scan; returns whether to go on. The key and the value may be read with
+ * plain loads until it returns. It may remove the key that it was given from a hash map. Otherwise
+ * it must not add or remove keys in the container that is being scanned. */
+typedef bool weft_visitor(weft_tx *tx, const void *key, const void *value, void *arg);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,65 @@
+/* A transactional hash map. It grows a few buckets at a time, and hashes with a secret of its own,
+ * so that chosen keys cannot slow it down. weft/container.h has the conventions. */
+#ifndef WEFT_MAP_H
+#define WEFT_MAP_H
+
+#include <weft/container.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct weft_map weft_map;
+
+/* A keyed hash in the making. Valid only in the callback that is given it. */
+typedef struct weft_hasher weft_hasher;
+
+/* Adds one piece of a key. Its size counts too, so "ab", "c" and "a", "bc" hash differently. */
+WEFT_API void weft_hasher_add(weft_hasher *hasher, const void *bytes, size_t size);
+
+/* All zero is the default, so initialise the whole struct. By default keys are equal if all their
+ * bytes are, padding included. */
+typedef struct weft_map_options {
+    /* Calls weft_hasher_add() with the same pieces for keys that are equal. */
+    void (*hash)(weft_hasher *hasher, const void *key, void *context);
+    bool (*equal)(const void *left, const void *right, void *context); /* needs `hash` */
+    void *context;
+    uint64_t reserved[4]; /* room for later options; must be zero */
+} weft_map_options;
+
+/* Options may be null, and a value_size of 0 makes a set. Returns null on failure, with errno set
+ * to EINVAL, to ENOMEM or by getrandom(). */
+WEFT_API weft_map *weft_map_create(size_t key_size, size_t value_size,
+                                   const weft_map_options *options);
+
+/* No transaction may still be using the map. Null is ignored. */
+WEFT_API void weft_map_destroy(weft_map *map);
+
+/* Copies out the key's value. WEFT_DONE or WEFT_ABSENT. */
+WEFT_API weft_result weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value);
+
+/* Adds a key that is new. WEFT_DONE, WEFT_PRESENT or WEFT_OUT_OF_MEMORY. */
+WEFT_API weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key,
+                                     const void *value);
+
+/* Adds a key, or replaces its value. WEFT_DONE or WEFT_OUT_OF_MEMORY. */
+WEFT_API weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value);
+
+/* Removes a key and copies out its value. WEFT_DONE or WEFT_ABSENT. */
+WEFT_API weft_result weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value);
+
+/* The same, and copies out the key as it was stored, for one that owns memory. */
+WEFT_API weft_result weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
+                                      void *value);
+
+/* The exact number of keys. */
+WEFT_API size_t weft_map_size(weft_tx *tx, const weft_map *map);
+
+/* Visits every entry, in no particular order. Returns false if the visitor stopped it. */
+WEFT_API bool weft_map_scan(weft_tx *tx, const weft_map *map, weft_visitor *visit, void *arg);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
