@@ -1,6 +1,6 @@
 # libweft. The sources are compiled once, for both the shared and the static library.
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.c core/*.S)
+file(GLOB sources CONFIGURE_DEPENDS core/*.c core/*.S containers/*.c)
 
 add_library(weft_objects OBJECT ${sources})
 weft_target_defaults(weft_objects)

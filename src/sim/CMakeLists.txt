@@ -15,7 +15,7 @@ target_link_options(weft_sim INTERFACE -no-pie)
 set(host ${CMAKE_CURRENT_SOURCE_DIR}/host)
 set(instrumented "$<$<COMPILE_LANGUAGE:C>:SHELL:-include '${host}/instrument.h'>")
 
-file(GLOB engine_sources CONFIGURE_DEPENDS ../core/*.c ../core/*.S)
+file(GLOB engine_sources CONFIGURE_DEPENDS ../core/*.c ../core/*.S ../containers/*.c)
 list(FILTER engine_sources EXCLUDE REGEX "/platform_[a-z]*\\.c$")
 add_library(weft_simulated_objects OBJECT ${engine_sources})
 weft_target_defaults(weft_simulated_objects)
