@@ -1,0 +1,125 @@
+/* The operations of a counter. Multi-record values are Faria and Pereira's, and phase
+ * reconciliation is Narula and others', both as Ribeiro (3.2, 4.3) brings them to memory. */
+#include "counter_usage.h"
+
+_Static_assert(sizeof(weft_counter) <= 32, "a cold counter is no larger than a stripe");
+
+static bool options_are_valid(const weft_counter_options *options)
+{
+    for (size_t i = 0; i < sizeof options->reserved / sizeof *options->reserved; i++)
+        if (options->reserved[i] != 0)
+            return false;
+    return (unsigned)options->strategy <= WEFT_COUNTER_PHASES &&
+           (unsigned)options->balance <= WEFT_BALANCE_ALL &&
+           options->max_chunks <= WEFT_COUNTER_MAX_CHUNKS;
+}
+
+weft_status weft_counter_init(weft_counter *counter, uint64_t amount,
+                              const weft_counter_options *options)
+{
+    static const weft_counter_options defaults;
+    if (!options)
+        options = &defaults;
+    if (!counter || !options_are_valid(options))
+        return WEFT_MISUSE;
+    /* To reconcile the slices is to balance them all. */
+    const bool reconciles = options->strategy == WEFT_COUNTER_PHASES;
+    *counter = (weft_counter){
+        .amount_ = amount,
+        .max_chunks_ = (uint16_t)options->max_chunks,
+        .strategy_ = (uint8_t)options->strategy,
+        .balance_ = (uint8_t)(reconciles ? WEFT_BALANCE_ALL : options->balance),
+    };
+    return WEFT_OK;
+}
+
+void weft_counter_destroy(weft_tx *tx, weft_counter *counter)
+{
+    weft_free(tx, weft_load(tx, &counter->split_));
+    weft_store(tx, &counter->split_, NULL);
+    weft_store(tx, &counter->amount_, 0);
+}
+
+static inline bool update_word(weft_tx *tx, uint64_t *word, uint64_t capacity,
+                               counter_direction direction, uint64_t amount)
+{
+    const uint64_t held = weft_load(tx, word);
+    if (counter_leeway(direction, held, capacity) < amount)
+        return false;
+    weft_store(tx, word, counter_moved(direction, held, amount));
+    return true;
+}
+
+static bool update_split(weft_tx *tx, const weft_counter *counter, counter_split *split,
+                         counter_tally *tally, counter_direction direction, uint64_t amount)
+{
+    const uint32_t home = counter_home(tally, split);
+    counter_chunk *chunk = &split->chunks[home];
+    if (update_word(tx, &chunk->amount, chunk->capacity, direction, amount))
+        return true;
+    if (!weft_split_gather(tx, split, home, direction, amount))
+        return false;
+    weft_split_balance(tx, split, counter->balance_, home, weft_usage_random());
+    tally->wide += 2; /* it both read and wrote other threads' chunks */
+    return true;
+}
+
+/* For a counter that is split, or that this thread keeps coming back to. */
+static __attribute__((noinline)) bool update_warm(weft_tx *tx, weft_counter *counter,
+                                                  counter_split *split, counter_tally *kept,
+                                                  counter_direction direction, uint64_t amount)
+{
+    counter_tally passing = {0};
+    counter_tally *tally = kept ? kept : &passing;
+    if (tally->chunks != (split ? split->count : 1))
+        weft_usage_restart(tally, counter, split);
+
+    const bool done = split ? update_split(tx, counter, split, tally, direction, amount)
+                            : update_word(tx, &counter->amount_, UINT64_MAX, direction, amount);
+    if (done)
+        weft_usage_note_update(tx, tally, counter, split);
+    else
+        tally->wide++;
+    return done;
+}
+
+static inline bool update(weft_tx *tx, weft_counter *counter, counter_direction direction,
+                          uint64_t amount)
+{
+    if (amount == 0)
+        return true;
+    counter_split *split = weft_load(tx, &counter->split_);
+    counter_tally *tally = counter_tally_for_update(counter);
+    if (split || tally)
+        return update_warm(tx, counter, split, tally, direction, amount);
+    return update_word(tx, &counter->amount_, UINT64_MAX, direction, amount);
+}
+
+bool weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)
+{
+    return update(tx, counter, COUNTER_ADD, amount);
+}
+
+bool weft_counter_subtract(weft_tx *tx, weft_counter *counter, uint64_t amount)
+{
+    return update(tx, counter, COUNTER_SUBTRACT, amount);
+}
+
+uint64_t weft_counter_read(weft_tx *tx, const weft_counter *counter)
+{
+    counter_split *split = weft_load(tx, &counter->split_);
+    counter_tally *tally = counter_tally_place(counter);
+    if (tally->counter == counter)
+        tally->wide++;
+    if (!split)
+        return weft_load(tx, &counter->amount_);
+    if (tally->counter != counter || tally->wide > COUNTER_READS_OF_A_READER)
+        weft_usage_report_read(split);
+    return weft_split_sum(tx, split);
+}
+
+uint32_t weft_counter_chunks(weft_tx *tx, const weft_counter *counter)
+{
+    const counter_split *split = weft_load(tx, &counter->split_);
+    return split ? split->count : 1;
+}
