@@ -1,0 +1,11 @@
+# Tests of weft/counter.h. In parallel mode transactions can conflict; in cycle mode they also take turns.
+
+weft_add_test(counter_model SOURCES model.c LIBRARIES core_allocator weft::weft_static)
+weft_add_test(counter_adaptation SOURCES adaptation.c LIBRARIES core_allocator weft::weft_static)
+weft_add_test(counter_threads SOURCES threads.c ENVIRONMENT WEFT_MODE=parallel)
+add_test(NAME counter_threads_cycle COMMAND counter_threads)
+set_tests_properties(counter_threads_cycle PROPERTIES
+    LABELS counter PROCESSORS 2 TIMEOUT 120 ENVIRONMENT WEFT_MODE=cycle)
+
+weft_add_test(counter_scheduled SOURCES scheduled.c LIBRARIES weft_simulated TIMEOUT 600)
+set_tests_properties(counter_model counter_scheduled PROPERTIES PROCESSORS 1)
