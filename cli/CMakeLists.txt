@@ -19,6 +19,7 @@ set_target_properties(weft_cli PROPERTIES OUTPUT_NAME weft)
 target_link_libraries(weft_cli PRIVATE weft_history_file weft_route_command weft::weft_static)
 
 add_subdirectory(bench)
+add_subdirectory(report)
 
 if(WEFT_INSTALL)
     install(TARGETS weft_cli)

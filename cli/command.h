@@ -18,6 +18,7 @@ enum {
 int command_route(int argc, char **argv);
 int command_bench(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_report(int argc, char **argv);
 
 /* Names the running command in messages. */
 void command_set_name(const char *name);

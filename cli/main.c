@@ -17,6 +17,7 @@ static const command commands[] = {
     {"route", command_route, "route a circuit board or a maze in parallel"},
     {"bench", command_bench, "measure a workload on Weft and on other engines"},
     {"check", command_check, "decide whether a history of transactions is opaque"},
+    {"report", command_report, "show where a profiled program lost its time"},
 };
 
 enum {

@@ -1,0 +1,46 @@
+/* Puts a profile in the order in which it is reported: the worst first. */
+#ifndef CLI_REPORT_RANKING_H
+#define CLI_REPORT_RANKING_H
+
+#include "profile.h"
+
+/* The conflicts of one kind over one pair of addresses, whichever side won. */
+typedef struct hot_spot {
+    uint64_t count;
+    const profile_conflict *conflicts; /* the most frequent first */
+    size_t conflict_count;
+} hot_spot;
+
+typedef struct ranking {
+    const profile *profile;
+    profile_site total; /* the counts of all sites together */
+    hot_spot *hot_spots;
+    size_t hot_spot_count;
+} ranking;
+
+/* Sorts the profile's sites by time lost and its events by time, and gathers its conflicts. False
+ * if memory runs out. Either way, ranking_free() is due. */
+bool ranking_make(ranking *ranking, profile *profile);
+void ranking_free(ranking *ranking);
+
+uint64_t site_aborts(const profile_site *site);
+
+/* Time in attempts that were undone, and in waiting for a turn. Sleep in weft_retry() is what the
+ * program asked for, and does not count. */
+uint64_t site_lost_ns(const profile_site *site);
+
+/* The buckets from the first that is in use to the last, which are none if first == end. */
+typedef struct histogram {
+    size_t first;
+    size_t end;
+    uint64_t tallest;
+    uint64_t sum;
+} histogram;
+
+histogram site_histogram(const profile_site *site);
+
+/* The two sides of a conflict, by address. */
+const profile_access *conflict_lower(const profile_conflict *conflict);
+const profile_access *conflict_upper(const profile_conflict *conflict);
+
+#endif

@@ -1,0 +1,123 @@
+/* The report for a terminal. */
+#include "phrases.h"
+#include "views.h"
+
+#include <string.h>
+
+enum {
+    LINE_WIDTH = 80,
+    BAR_WIDTH = 30
+};
+
+static void write_plain(FILE *stream, const char *name)
+{
+    (void)fputs(name, stream);
+}
+
+static void write_paragraph(FILE *stream, const char *text, int indent)
+{
+    while (*text) {
+        int length = (int)strlen(text);
+        if (length > LINE_WIDTH - indent)
+            for (length = LINE_WIDTH - indent; length > 1 && text[length] != ' ';)
+                length--;
+        (void)fprintf(stream, "%*s%.*s\n", indent, "", length, text);
+        text += length + (text[length] == ' ');
+    }
+}
+
+static void write_histogram(FILE *stream, const profile_site *site)
+{
+    histogram shape = site_histogram(site);
+    for (size_t bucket = shape.first; bucket < shape.end; bucket++) {
+        uint64_t count = site->durations[bucket];
+        if (count == 0)
+            continue;
+        (void)fprintf(stream, "   %20s %6s", figure_of_bucket(bucket).text,
+                      figure_of_share(count, shape.sum).text);
+        int width = (int)(BAR_WIDTH * (double)count / (double)shape.tallest);
+        for (int i = 0; i < width; i++)
+            (void)fputs(i ? "#" : " #", stream);
+        (void)fputc('\n', stream);
+    }
+}
+
+static void write_site(FILE *stream, const profile_site *site, size_t rank)
+{
+    const uint64_t *counts = site->counts;
+    (void)fprintf(stream, "\n%zu. %s: lost %s of %s\n", rank, site->name,
+                  figure_of_time(site_lost_ns(site)).text,
+                  figure_of_time(counts[COUNT_TOTAL_NS]).text);
+    (void)fprintf(stream, "   %s wasted, %s waiting for a turn, %s asleep in weft_retry\n",
+                  figure_of_time(counts[COUNT_WASTED_NS]).text,
+                  figure_of_time(counts[COUNT_TURN_NS]).text,
+                  figure_of_time(counts[COUNT_WAITING_NS]).text);
+    (void)fprintf(stream, "   %s, %s\n", figure_of_things(counts[COUNT_COMMITS], "commit").text,
+                  figure_of_things(site_aborts(site), "abort").text);
+    for (size_t key = COUNT_FIRST_CAUSE; key <= COUNT_LAST_CAUSE; key++) {
+        if (counts[key] == 0)
+            continue;
+        (void)fprintf(stream, "   %11s  %s", figure_of_count(counts[key]).text,
+                      phrase_for_cause(key));
+        if (key == COUNT_CHANGED && counts[COUNT_PARTIAL])
+            (void)fprintf(stream, " (%s partial)", figure_of_count(counts[COUNT_PARTIAL]).text);
+        (void)fputc('\n', stream);
+    }
+    if (site_histogram(site).sum)
+        (void)fputs("   Durations:\n", stream);
+    write_histogram(stream, site);
+}
+
+static void write_rest(FILE *stream, size_t count, size_t top)
+{
+    if (count > top)
+        (void)fprintf(stream, "   ... and %zu more, which --top %zu shows.\n", count - top, count);
+}
+
+static void write_hot_spot(FILE *stream, const hot_spot *spot, size_t rank, size_t top)
+{
+    (void)fprintf(stream, "\n%zu. %s: ", rank, phrases_for_conflict[spot->conflicts->kind].title);
+    phrase_write_place(stream, spot, write_plain);
+    (void)fprintf(stream, ", about %s\n", figure_of_things(spot->count, "time").text);
+    for (size_t i = 0; i < spot->conflict_count && i < top; i++) {
+        (void)fprintf(stream, "   %11s  ", figure_of_count(spot->conflicts[i].count).text);
+        phrase_write_meeting(stream, &spot->conflicts[i], write_plain);
+        (void)fputc('\n', stream);
+    }
+    write_rest(stream, spot->conflict_count, top);
+}
+
+void view_text(FILE *stream, const ranking *ranking, size_t top)
+{
+    const profile *profile = ranking->profile;
+    (void)fprintf(stream, "Profile of %s\n", profile->program);
+    phrase_write_summary(stream, ranking);
+    if (profile->site_count == 0)
+        return;
+
+    (void)fputs("\nSites, by time lost\n", stream);
+    for (size_t i = 0; i < profile->site_count && i < top; i++)
+        write_site(stream, profile->sites[i], i + 1);
+    if (profile->site_count > top)
+        (void)fputc('\n', stream);
+    write_rest(stream, profile->site_count, top);
+
+    (void)fputs("\nAddresses most fought over\n", stream);
+    bool advised[CONFLICT_KINDS] = {false};
+    for (size_t i = 0; i < ranking->hot_spot_count && i < top; i++) {
+        conflict_kind kind = ranking->hot_spots[i].conflicts->kind;
+        write_hot_spot(stream, &ranking->hot_spots[i], i + 1, top);
+        if (!advised[kind])
+            write_paragraph(stream, phrases_for_conflict[kind].advice, 3);
+        advised[kind] = true;
+    }
+    if (ranking->hot_spot_count > top)
+        (void)fputc('\n', stream);
+    write_rest(stream, ranking->hot_spot_count, top);
+
+    const char *remark = phrase_for_hot_spots(ranking);
+    if (remark) {
+        (void)fputc('\n', stream);
+        write_paragraph(stream, remark, 0);
+    }
+}
