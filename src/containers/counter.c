@@ -40,8 +40,10 @@ void weft_counter_destroy(weft_tx *tx, weft_counter *counter)
     weft_store(tx, &counter->amount_, 0);
 }
 
-static inline bool update_word(weft_tx *tx, uint64_t *word, uint64_t capacity,
-                               counter_direction direction, uint64_t amount)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
+static ALWAYS_INLINE bool update_word(weft_tx *tx, uint64_t *word, uint64_t capacity,
+                                      counter_direction direction, uint64_t amount)
 {
     const uint64_t held = weft_load(tx, word);
     if (counter_leeway(direction, held, capacity) < amount)
@@ -50,49 +52,48 @@ static inline bool update_word(weft_tx *tx, uint64_t *word, uint64_t capacity,
     return true;
 }
 
-static bool update_split(weft_tx *tx, const weft_counter *counter, counter_split *split,
-                         counter_tally *tally, counter_direction direction, uint64_t amount)
-{
-    const uint32_t home = counter_home(tally, split);
-    counter_chunk *chunk = &split->chunks[home];
-    if (update_word(tx, &chunk->amount, chunk->capacity, direction, amount))
-        return true;
-    if (!weft_split_gather(tx, split, home, direction, amount))
-        return false;
-    weft_split_balance(tx, split, counter->balance_, home, weft_usage_random());
-    tally->wide += 2; /* it both read and wrote other threads' chunks */
-    return true;
-}
-
-/* For a counter that is split, or that this thread keeps coming back to. */
-static __attribute__((noinline)) bool update_warm(weft_tx *tx, weft_counter *counter,
-                                                  counter_split *split, counter_tally *kept,
-                                                  counter_direction direction, uint64_t amount)
+static bool update_split(weft_tx *tx, weft_counter *counter, counter_split *split,
+                         counter_tally *kept, counter_direction direction, uint64_t amount)
 {
     counter_tally passing = {0};
     counter_tally *tally = kept ? kept : &passing;
-    if (tally->chunks != (split ? split->count : 1))
+    if (tally->chunks != split->count)
         weft_usage_restart(tally, counter, split);
 
-    const bool done = split ? update_split(tx, counter, split, tally, direction, amount)
-                            : update_word(tx, &counter->amount_, UINT64_MAX, direction, amount);
-    if (done)
-        weft_usage_note_update(tx, tally, counter, split);
-    else
+    const uint32_t home = counter_home(tally, split);
+    counter_chunk *chunk = &split->chunks[home];
+    if (!update_word(tx, &chunk->amount, chunk->capacity, direction, amount)) {
         tally->wide++;
-    return done;
+        if (!weft_split_gather(tx, split, home, direction, amount))
+            return false;
+        weft_split_balance(tx, split, counter->balance_, home, weft_usage_random());
+        tally->wide++; /* it has written other threads' chunks, besides reading them */
+    }
+    counter_note_update(tx, tally, counter, split, &chunk->writer);
+    return true;
 }
 
-static inline bool update(weft_tx *tx, weft_counter *counter, counter_direction direction,
-                          uint64_t amount)
+static ALWAYS_INLINE bool update(weft_tx *tx, weft_counter *counter, counter_direction direction,
+                                 uint64_t amount)
 {
     if (amount == 0)
         return true;
     counter_split *split = weft_load(tx, &counter->split_);
+    if (split)
+        return update_split(tx, counter, split, counter_tally_for_update(counter), direction,
+                            amount);
+
+    const bool done = update_word(tx, &counter->amount_, UINT64_MAX, direction, amount);
     counter_tally *tally = counter_tally_for_update(counter);
-    if (split || tally)
-        return update_warm(tx, counter, split, tally, direction, amount);
-    return update_word(tx, &counter->amount_, UINT64_MAX, direction, amount);
+    if (!tally)
+        return done;
+    if (tally->chunks != 1)
+        weft_usage_restart(tally, counter, NULL);
+    if (done)
+        counter_note_update(tx, tally, counter, NULL, &counter->writer_);
+    else
+        tally->wide++;
+    return done;
 }
 
 bool weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)

@@ -23,7 +23,6 @@ enum {
 
     /* More than the conflicts after which a transaction runs alone. */
     RESIZE_TRIES = 12,
-    TALLY_CREDIT = 16,
     READS_PER_REPORT = 16
 };
 
@@ -149,13 +148,13 @@ static uint32_t review_split(counter_tally *tally, const weft_counter *counter,
     return used * SHRINK_CHUNKS_PER_USED < count ? count / 2 : count;
 }
 
-static bool review_is_due(const counter_tally *tally)
+static uint16_t updates_for_review(const counter_tally *tally)
 {
     if (tally->collisions >= REVIEW_COLLISIONS)
-        return true;
+        return REVIEW_COLLISIONS;
     if (tally->chunks == 1 && tally->collisions < SPLIT_COLLISIONS)
-        return tally->updates >= SPLIT_WINDOW_UPDATES;
-    return tally->updates >= REVIEW_UPDATES;
+        return SPLIT_WINDOW_UPDATES;
+    return REVIEW_UPDATES;
 }
 
 static void review(weft_tx *tx, counter_tally *tally, weft_counter *counter, counter_split *split)
@@ -180,15 +179,11 @@ static void try_resize(weft_tx *tx, counter_tally *tally, weft_counter *counter)
         weft_store(tx, &counter->rest_, REST_REVIEWS);
 }
 
-void weft_usage_note_update(weft_tx *tx, counter_tally *tally, weft_counter *counter,
-                            counter_split *split)
+void weft_usage_adapt(weft_tx *tx, counter_tally *tally, weft_counter *counter,
+                      counter_split *split, uint16_t *writer)
 {
-    uint16_t *writer =
-        split ? &split->chunks[counter_home(tally, split)].writer : &counter->writer_;
     const uint16_t previous = weft_load(tx, writer);
     const uint16_t tag = own_tag();
-    tally->credit = TALLY_CREDIT;
-    tally->updates++;
     if (previous != tag) {
         const bool collided = previous != 0;
         tally->collisions = (uint16_t)(tally->collisions + collided);
@@ -197,8 +192,9 @@ void weft_usage_note_update(weft_tx *tx, counter_tally *tally, weft_counter *cou
         if (collided && split && weft_usage_random() % 2 == 0)
             move_home(tally, counter, split);
     }
-    if (review_is_due(tally))
+    if (tally->updates >= updates_for_review(tally))
         review(tx, tally, counter, split);
+    tally->due = tally->tries > 0 ? 0 : updates_for_review(tally);
     if (tally->tries > 0)
         try_resize(tx, tally, counter);
 }

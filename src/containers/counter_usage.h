@@ -14,6 +14,7 @@
 
 enum {
     COUNTER_TALLY_BITS = 4,
+    COUNTER_TALLY_CREDIT = 16,
     /* After this many reads with no review, a thread is taken to have stopped updating. */
     COUNTER_READS_OF_A_READER = 64
 };
@@ -23,6 +24,7 @@ typedef struct counter_tally {
     uint32_t wide;       /* operations that needed more than one chunk, or would have */
     uint16_t updates;    /* attempts that succeeded */
     uint16_t collisions; /* among those */
+    uint16_t due;        /* the value of `updates` at which there is more to do than count */
     uint16_t chunks;     /* the counter's size while these were counted */
     uint16_t home;       /* the chunk that this thread uses */
     uint16_t wanted;     /* the size that a review has chosen */
@@ -73,9 +75,18 @@ uint32_t weft_usage_random(void);
 /* Starts the tally afresh, and picks its home, for a counter of a size that it has not seen. */
 void weft_usage_restart(counter_tally *tally, const weft_counter *counter, counter_split *split);
 
-/* Counts an update that has succeeded, and resizes the counter if that is due. */
-void weft_usage_note_update(weft_tx *tx, counter_tally *tally, weft_counter *counter,
-                            counter_split *split);
+/* Deals with a change of writer, a review or a resize. */
+void weft_usage_adapt(weft_tx *tx, counter_tally *tally, weft_counter *counter,
+                      counter_split *split, uint16_t *writer);
+
+/* Counts an update that has succeeded. `writer` is the tag beside the word that it went to. */
+static inline void counter_note_update(weft_tx *tx, counter_tally *tally, weft_counter *counter,
+                                       counter_split *split, uint16_t *writer)
+{
+    tally->credit = COUNTER_TALLY_CREDIT;
+    if (++tally->updates >= tally->due || weft_load(tx, writer) != weft_counter_user.tag)
+        weft_usage_adapt(tx, tally, counter, split, writer);
+}
 
 /* Lets the writers know of a read by a thread that makes no updates. */
 void weft_usage_report_read(counter_split *split);
