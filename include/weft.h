@@ -41,8 +41,9 @@ typedef enum weft_status {
 #define WEFT_READ_ONLY 0x1U   /* stores and frees nothing; no writer waits for it */
 #define WEFT_IRREVOCABLE 0x2U /* runs exactly once, with no other writer, so it may do I/O */
 #define WEFT_PRIVATIZE 0x4U   /* does the work of weft_quiesce() when it commits */
-#define WEFT_RESUMABLE 0x8U   /* after a conflict, goes on from a checkpoint instead of restarting \
-                               */
+#define WEFT_RESUMABLE                                                        \
+    0x8U /* after a conflict, goes on from a checkpoint instead of restarting \
+          */
 
 /* All zero is the default, so initialise the whole struct. */
 typedef struct weft_options {
@@ -118,6 +119,20 @@ WEFT_API void weft_on_abort(weft_tx *tx, weft_hook *hook, void *arg);
 /* Waits for the transactions that are running now. Data that was unlinked before the call can then
  * be used, and freed, without a transaction. Not to be called inside a block. */
 WEFT_API void weft_quiesce(void);
+
+/* What all threads have done so far. Only outermost blocks count. */
+typedef struct weft_totals {
+    uint64_t commits;
+    uint64_t aborts;    /* attempts undone for any cause, those below among them */
+    uint64_t conflicts; /* for another transaction's sake, in whole or in part */
+    uint64_t retries;   /* by weft_retry() */
+    uint64_t cancels;
+    uint64_t failures; /* that ended with any other status */
+    uint64_t reserved[10];
+} weft_totals;
+
+/* Fills in the totals. It may be called anywhere, and needs no profiler. */
+WEFT_API void weft_stats(weft_totals *totals);
 
 /* Describes a status in a few words. Never null. */
 WEFT_API const char *weft_strerror(weft_status status);

@@ -2,6 +2,7 @@
 #include "block.h"
 #include "logs.h"
 #include "pace.h"
+#include "profile.h"
 #include "records.h"
 #include "sanitizers.h"
 #include "snapshot.h"
@@ -66,11 +67,13 @@ static NOINLINE uint64_t load_aligned(weft_tx *tx, const void *address, size_t s
 {
     thread_state *self = thread_in_block(tx);
     if (self->began_direct)
-        weft_block_restart(self); /* a reader that has been evicted */
+        weft_block_restart(self, CAUSE_EVICTED);
     uint64_t value = self->duties & DUTY_SNAPSHOT ? weft_snapshot_load(self, address, size)
                                                   : load_current(self, address, size);
     if (self->needs & NEED_WATCHES)
         weft_watches_add(self, address, size);
+    if (self->needs & NEED_TRACE)
+        weft_inquiry_note_load(self, address, size);
     read_log_set_limit(self);
     return value;
 }

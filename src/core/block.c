@@ -8,6 +8,7 @@
 #include "logs.h"
 #include "pace.h"
 #include "policy.h"
+#include "profile.h"
 #include "reclaim.h"
 #include "records.h"
 #include "sanitizers.h"
@@ -40,6 +41,8 @@ NOINLINE weft_tx *weft_block_enter(thread_state *self)
 
     if (self->block->flags & WEFT_RESUMABLE)
         weft_pace_begin(self);
+    if (self->duties & DUTY_PROFILE)
+        weft_profile_attempt(self);
     read_log_set_limit(self);
     undo_log_set_limit(self, self->block->flags);
     return &self->tx;
@@ -86,14 +89,28 @@ static weft_tx *open_nested(thread_state *self, weft_block *block)
     return &self->tx;
 }
 
+static NOINLINE weft_tx *begin_at_gate(thread_state *self)
+{
+    if (self->profile)
+        weft_profile_begin(self);
+    return weft_block_enter(self);
+}
+
+static NOINLINE weft_tx *begin_off_fast_path(const weft_block *block, thread_state *self)
+{
+    if (gate_admits_profiled(self) && profile_count_quickly(self, block))
+        return &self->tx;
+    return begin_at_gate(self);
+}
+
 /* Fails a block before it is open. */
-static weft_tx *refuse(weft_block *block, weft_status status, const char *cause)
+static weft_tx *refuse(weft_block *block, weft_status status, const char *message)
 {
     thread_state *self = weft_self;
     if (!block->status && self && self->block && !self->in_abort_hook)
-        weft_block_fail(self, status, cause);
+        weft_block_fail(self, status, message);
     if (!block->status)
-        weft_os_fatal(block->site, cause);
+        weft_os_fatal(block->site, message);
     block->outermost_of = NULL;
     *block->status = status;
     return NULL;
@@ -118,7 +135,7 @@ static NOINLINE weft_tx *open_in_general(weft_block *block)
         self->needs = NEED_ALONE;
         self->duties |= DUTY_RESET;
     }
-    return weft_block_enter(self);
+    return begin_at_gate(self);
 }
 
 weft_tx *weft_block_open(weft_block *block)
@@ -130,7 +147,7 @@ weft_tx *weft_block_open(weft_block *block)
     push_block(self, block, NULL);
     undo_log_set_limit(self, flags);
     if (unlikely(!gate_try_enter(self, flags & ACTIVITY_READER)))
-        return weft_block_enter(self);
+        return begin_off_fast_path(block, self);
     return &self->tx;
 }
 
@@ -160,6 +177,8 @@ void weft_block_finish(thread_state *self)
     const uint32_t duties = self->duties;
     const bool was_alone = thread_is_direct(self);
     self->duties = 0;
+    if (duties & DUTY_PROFILE)
+        weft_profile_end(self);
     if (duties & DUTY_RESET)
         forget_transaction(self);
     if (duties & DUTY_WAKE)

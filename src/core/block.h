@@ -7,11 +7,9 @@
 /* In weft_block.flags: the block that weft_or_else() puts around its first branch. */
 #define BLOCK_FIRST_BRANCH (UINT64_C(1) << 62)
 
-/* After a conflict: undoes the transaction and runs it again. */
-_Noreturn void weft_block_restart(thread_state *self);
-
-/* The same, in a way that cannot conflict again. */
-_Noreturn void weft_block_restart_to_succeed(thread_state *self);
+/* After a conflict: undoes the transaction and runs it again. If it took too long, the next
+ * attempt runs in a way that cannot conflict. */
+_Noreturn void weft_block_restart(thread_state *self, cause why);
 
 /* The same, alone even if the transaction is read-only. */
 _Noreturn void weft_block_restart_alone(thread_state *self);
@@ -22,7 +20,7 @@ _Noreturn void weft_block_resume_before(thread_state *self, size_t invalid_read)
 
 /* The two halves of a restart. Between them only the outermost block is open, and the thread is in
  * nobody's way. */
-void weft_block_undo_attempt(thread_state *self);
+void weft_block_undo_attempt(thread_state *self, cause why);
 _Noreturn void weft_block_run_again(thread_state *self);
 
 /* Between those: what the next attempt needs so that it cannot conflict. */
@@ -31,9 +29,9 @@ uint32_t weft_block_need_to_succeed(const thread_state *self);
 /* Undoes and leaves `block` and all inside it. */
 _Noreturn void weft_block_leave(thread_state *self, weft_block *block, weft_status status);
 
-/* Undoes and leaves blocks up to the nearest that can report `status`. If none can, prints `cause`
- * and aborts the process. */
-_Noreturn void weft_block_fail(thread_state *self, weft_status status, const char *cause);
+/* Undoes and leaves blocks up to the nearest that can report `status`. If none can, prints
+ * `message` and aborts the process. */
+_Noreturn void weft_block_fail(thread_state *self, weft_status status, const char *message);
 
 /* Undoes the transaction of a thread that has exited inside it. */
 void weft_block_discard(thread_state *self);

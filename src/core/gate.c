@@ -23,6 +23,7 @@
 #include "gate.h"
 
 #include "logs.h"
+#include "profile.h"
 
 gate_state weft_gate = {.epoch = EPOCH_STEP};
 
@@ -158,6 +159,8 @@ static void set_up(thread_state *self, uint32_t gate)
                          (weft_gate.asymmetric || !gate_is_reader(self));
     self->expected_gate =
         open && weft_gate.asymmetric && !(self->needs & NEED_RECORDS) ? gate : GATE_NEVER;
+    if (self->profile)
+        self->expected_gate |= GATE_PROFILED;
     store_relaxed(&self->tx.direct, self->began_direct ? &self->tx : NULL);
     undo_log_set_direct_limit(self);
 }
@@ -195,12 +198,15 @@ static void acquire_lock(void)
 
 static void queue_for_lock(thread_state *self)
 {
+    const uint64_t began_ns = profile_now_ns(self);
     store_relaxed(&self->queueing, 1);
     acquire_lock();
     uint32_t gate = get_gate();
     if (gate_mode(gate) == MODE_SOLO && owner_of(gate) != self && !(self->needs & NEED_ALONE))
         let_owner_work(self, owner_of(gate));
     store_relaxed(&self->queueing, 0);
+    if (self->profile)
+        weft_profile_pause(self, TIME_TURN, began_ns);
     self->turn_began = load_relaxed(&self->counts.finished);
     thread_tick_soon(self); /* transactions may have become far longer than the policy believes */
 }

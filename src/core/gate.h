@@ -18,6 +18,8 @@ typedef enum mode {
 #define GATE_OWNER_SHIFT 8
 #define GATE_FAVOUR_SHIFT 32
 #define GATE_NEVER UINT64_MAX
+/* In expected_gate only. It takes a profiled thread off the fast path, at no cost to the others. */
+#define GATE_PROFILED (UINT64_C(1) << 31)
 
 /* A reader is a read-only transaction that need not run alone. It adds this to its activity. */
 #define ACTIVITY_READER WEFT_READ_ONLY
@@ -77,6 +79,12 @@ static inline bool gate_try_enter(thread_state *self, uint64_t reader)
     gate_announce(self, reader);
     /* Pairs with the swap in set_gate(), after which all earlier transactions are visible. */
     return load_acquire(&weft_gate.value) == self->expected_gate;
+}
+
+/* After gate_try_enter() has failed: whether that was only for the profiler. */
+static inline bool gate_admits_profiled(const thread_state *self)
+{
+    return (load_acquire(&weft_gate.value) | GATE_PROFILED) == self->expected_gate;
 }
 
 static inline bool gate_is_reader(const thread_state *thread)

@@ -5,6 +5,7 @@
 #include "gate.h"
 #include "logs.h"
 #include "policy.h"
+#include "profile.h"
 #include "reclaim.h"
 #include "records.h"
 #include "sanitizers.h"
@@ -66,6 +67,7 @@ static void after_fork_in_child(void)
     weft_thread_forget_others(weft_self);
     weft_gate_reset_closed();
     weft_policy_reset();
+    weft_profile_restart_in_child(weft_self);
     weft_snapshot_forget_all();
     weft_watches_forget_all();
     if (is_in_block())
@@ -81,6 +83,7 @@ static void start(void)
                            !(membarrier && strcmp(membarrier, "0") == 0) &&
                            weft_os_fence_all_enable();
     weft_policy_start(secure_getenv("WEFT_MODE"));
+    weft_profile_start(secure_getenv("WEFT_PROFILE"));
     started = pthread_key_create(&exit_key, on_thread_exit) == 0 &&
               pthread_atfork(before_fork, after_fork, after_fork_in_child) == 0;
 }
@@ -109,7 +112,7 @@ thread_state *weft_lifetime_adopt_thread(void)
     thread_state *self = records ? weft_thread_register() : NULL;
     if (!self)
         return NULL;
-    if (pthread_setspecific(exit_key, self) != 0) {
+    if (!weft_profile_adopt(self) || pthread_setspecific(exit_key, self) != 0) {
         weft_thread_unregister(self);
         return NULL;
     }

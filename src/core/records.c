@@ -18,6 +18,7 @@
 #include "records.h"
 
 #include "block.h"
+#include "profile.h"
 #include "snapshot.h"
 #include "watches.h"
 
@@ -46,8 +47,11 @@ bool weft_records_are_unchanged(const thread_state *self)
 static inline void validate(thread_state *self)
 {
     uint64_t *const *invalid = first_invalid_read(self);
-    if (unlikely(invalid))
-        weft_block_resume_before(self, log_length(&self->reads, invalid, sizeof *invalid));
+    if (likely(!invalid))
+        return;
+    if (self->profile)
+        weft_inquiry_open(self, *invalid, load_relaxed(*invalid));
+    weft_block_resume_before(self, log_length(&self->reads, invalid, sizeof *invalid));
 }
 
 void weft_records_forget_reads_from(thread_state *self, size_t mark)
@@ -62,7 +66,7 @@ static void extend_snapshot(thread_state *self, uint64_t seen)
 {
     uint64_t version = seen & ~(uint64_t)THREAD_ID_MASK;
     if (version >= CLOCK_LIMIT)
-        weft_block_restart_to_succeed(self);
+        weft_block_restart(self, CAUSE_TOO_LONG);
 
     /* Pairs with the load in stamp_take(). The record was read first, so the clock is no older. */
     fence_acquire();
@@ -83,7 +87,9 @@ static void wait_for_owner(thread_state *self, uint64_t *record, uint64_t seen)
     for (unsigned step = 0; load_relaxed(record) == seen; step++) {
         if (step == steps) {
             self->blocking_record = record;
-            weft_block_restart(self);
+            if (unlikely(self->profile))
+                weft_inquiry_open(self, record, seen);
+            weft_block_restart(self, CAUSE_LOCKED);
         }
         backoff(step);
     }
@@ -101,7 +107,7 @@ void weft_record_resolve(thread_state *self, uint64_t *record)
     size_t reads = read_log_length(self);
     self->revalidated += reads + REVALIDATION_MULTIPLE;
     if (self->revalidated > REVALIDATION_FLOOR + REVALIDATION_MULTIPLE * reads)
-        weft_block_restart_to_succeed(self);
+        weft_block_restart(self, CAUSE_TOO_LONG);
 
     if (seen & RECORD_LOCKED)
         wait_for_owner(self, record, seen);
@@ -176,6 +182,8 @@ void weft_records_commit(thread_state *self)
             weft_snapshot_keep_versions(self, stamp);
         if (threads_are_waiting())
             weft_watches_signal(self);
+        if (unlikely(self->profile))
+            weft_inquiry_note_stores(self);
         release_locks(self, stamp);
     }
     forget_reads(self);

@@ -5,6 +5,7 @@
  * that way until it ends. */
 #include "block.h"
 #include "gate.h"
+#include "profile.h"
 #include "watches.h"
 
 static void end_sleep_by(wait_state *wait, uint64_t deadline)
@@ -59,14 +60,17 @@ static _Noreturn void sleep_and_run_again(thread_state *self)
     const bool deserves = deserves_favour(wait);
     if (!weft_watches_publish(self)) {
         weft_watches_withdraw(self);
-        weft_block_restart(self);
+        weft_block_restart(self, CAUSE_CHANGED);
     }
-    weft_block_undo_attempt(self);
+    weft_block_undo_attempt(self, CAUSE_RETRY);
     if (deserves)
         ask_for_favour(self);
+    const uint64_t began_ns = profile_now_ns(self);
     weft_watches_sleep(self, wait->deadline_ns);
     weft_watches_withdraw(self);
     store_relaxed(&wait->asks_favour, false);
+    if (self->profile)
+        weft_profile_pause(self, TIME_WAITING, began_ns);
 
     wait->wakings++;
     self->attempts = self->resumptions = 0;
@@ -92,7 +96,7 @@ void weft_retry(weft_tx *tx)
     }
     if (self->needs & NEED_WATCHES)
         sleep_and_run_again(self);
-    weft_block_undo_attempt(self);
+    weft_block_undo_attempt(self, CAUSE_RETRY);
     self->needs |= NEED_WATCHES;
     weft_block_run_again(self);
 }

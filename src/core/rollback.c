@@ -6,6 +6,7 @@
 #include "gate.h"
 #include "logs.h"
 #include "pace.h"
+#include "profile.h"
 #include "records.h"
 #include "sanitizers.h"
 #include "watches.h"
@@ -35,9 +36,17 @@ static void undo_attempt(thread_state *self, uintptr_t live_stack)
     weft_actions_roll_back(self, self->committed_actions);
 }
 
-void weft_block_undo_attempt(thread_state *self)
+static void count_abort(thread_state *self, const weft_block *outermost, cause why, bool partial)
+{
+    count_up(&self->aborts[why], 1);
+    if (unlikely(self->profile))
+        weft_profile_abort(self, outermost, why, partial);
+}
+
+void weft_block_undo_attempt(thread_state *self, cause why)
 {
     self->block = outermost_block(self);
+    count_abort(self, self->block, why, false);
     undo_attempt(self, self->block->context[CONTEXT_STACK]);
 }
 
@@ -45,7 +54,7 @@ static void undo_transaction(thread_state *self, uintptr_t live_stack)
 {
     undo_attempt(self, live_stack);
     self->block = NULL;
-    self->duties &= DUTY_TRIM | DUTY_RESET;
+    self->duties &= DUTY_TRIM | DUTY_PROFILE | DUTY_RESET;
     weft_block_finish(self);
 }
 
@@ -68,6 +77,7 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
         read_log_set_limit(self); /* a failure may have come between a read and this */
     } else {
         self->block = block;
+        count_abort(self, block, status == WEFT_CANCELLED ? CAUSE_CANCELLED : CAUSE_FAILED, false);
         undo_transaction(self, block->context[CONTEXT_STACK]);
     }
     block->outermost_of = NULL;
@@ -102,30 +112,21 @@ static void count_conflict(thread_state *self, const weft_block *outermost)
         weft_pace_conflict(self, outermost);
 }
 
-static _Noreturn void restart(thread_state *self, bool last_try)
+void weft_block_restart(thread_state *self, cause why)
 {
-    weft_block_undo_attempt(self);
+    weft_block_undo_attempt(self, why);
     count_conflict(self, self->block);
-    if (++self->attempts >= OPTIMISTIC_ATTEMPTS || last_try || self->block->flags & WEFT_READ_ONLY)
+    if (++self->attempts >= OPTIMISTIC_ATTEMPTS || why == CAUSE_TOO_LONG ||
+        self->block->flags & WEFT_READ_ONLY)
         self->needs |= weft_block_need_to_succeed(self);
     else
         weft_records_back_off(self);
     weft_block_run_again(self);
 }
 
-void weft_block_restart(thread_state *self)
-{
-    restart(self, false);
-}
-
-void weft_block_restart_to_succeed(thread_state *self)
-{
-    restart(self, true);
-}
-
 void weft_block_restart_alone(thread_state *self)
 {
-    weft_block_undo_attempt(self);
+    weft_block_undo_attempt(self, CAUSE_IRREVOCABLE);
     self->needs = (self->needs & NEED_WATCHES) | NEED_ALONE;
     weft_block_run_again(self);
 }
@@ -145,7 +146,7 @@ void weft_block_resume_before(thread_state *self, size_t invalid_read)
 {
     weft_block *outermost = outermost_block(self);
     if (self->resumptions >= PARTIAL_ROLLBACKS || outermost->flags & WEFT_READ_ONLY)
-        weft_block_restart(self);
+        weft_block_restart(self, CAUSE_CHANGED);
     weft_block *block = self->block;
     while (block->outer &&
            (block->marks[MARK_READS] > invalid_read || block->flags & BLOCK_FIRST_BRANCH))
@@ -156,25 +157,27 @@ void weft_block_resume_before(thread_state *self, size_t invalid_read)
 
     if (point && (!block->outer || point->marks[MARK_SERIAL] > block->marks[MARK_SERIAL])) {
         count_conflict(self, outermost);
+        count_abort(self, outermost, CAUSE_CHANGED, true);
         self->block = outermost;
         go_back_to(self, point->marks, point->flags, outermost->context[CONTEXT_STACK]);
         weft_checkpoint_resume(self, point);
     } else if (block->outer) {
         count_conflict(self, outermost);
+        count_abort(self, outermost, CAUSE_CHANGED, true);
         self->block = block;
         go_back_to(self, block->marks, block->flags, block->context[CONTEXT_STACK]);
         resume(block, &self->tx);
     }
-    weft_block_restart(self);
+    weft_block_restart(self, CAUSE_CHANGED);
 }
 
-void weft_block_fail(thread_state *self, weft_status status, const char *cause)
+void weft_block_fail(thread_state *self, weft_status status, const char *message)
 {
     weft_block *block = self->block;
     while (block && !block->status)
         block = block->outer;
     if (!block || self->in_abort_hook)
-        weft_os_fatal(self->block->site, cause);
+        weft_os_fatal(self->block->site, message);
     weft_block_leave(self, block, status);
 }
 
@@ -208,5 +211,6 @@ void weft_block_discard(thread_state *self)
     weft_watches_withdraw(self);
     weft_block stand_in = {.site = "thread exit"};
     self->block = &stand_in;
+    count_up(&self->aborts[CAUSE_FAILED], 1);
     undo_transaction(self, 0);
 }

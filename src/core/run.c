@@ -1,8 +1,11 @@
 /* The function form of a block, weft_or_else(), and the names of statuses. */
 #include "block.h"
 #include "context.h"
+#include "profile.h"
 #include "sanitizers.h"
 #include "thread.h"
+
+const char weft_run_site[] = "weft_run";
 
 /* A thread that is cancelled unwinds by force, and its exit handler undoes the block. */
 _Unwind_Reason_Code weft_body_unwinding(int version, _Unwind_Action actions)
@@ -36,7 +39,7 @@ weft_status weft_run_with(const weft_options *options, weft_body *body, void *ar
         return WEFT_MISUSE;
     weft_status status = WEFT_OK;
     weft_block block;
-    run_block(weft_block_prepare_(&block, options, &status, "weft_run"), body, arg);
+    run_block(weft_block_prepare_(&block, options, &status, weft_run_site), body, arg);
     return status;
 }
 

@@ -34,7 +34,8 @@ enum duty {
     DUTY_PRIVATIZE = 0x40,     /* wait for the other transactions */
     DUTY_ACTIONS = 0x80,       /* run hooks and free memory */
     DUTY_TRIM = 0x100,         /* give back the memory of large logs */
-    DUTY_RESET = 0x200         /* forget this transaction's needs, conflicts and waits */
+    DUTY_PROFILE = 0x200,      /* stop timing it */
+    DUTY_RESET = 0x400         /* forget this transaction's needs, conflicts and waits */
 };
 
 /* What the next attempt needs beyond the common case. */
@@ -42,8 +43,22 @@ enum need {
     NEED_ALONE = 0x1,    /* no other writer, so that it cannot conflict */
     NEED_SNAPSHOT = 0x2, /* old versions, so that it cannot conflict although writers run */
     NEED_WATCHES = 0x4,  /* a log of the words that it reads, so that it can wait on them */
-    NEED_RECORDS = NEED_SNAPSHOT | NEED_WATCHES /* these cannot run directly */
+    NEED_TRACE = 0x8,    /* its loads shown to the profiler */
+    NEED_RECORDS = NEED_SNAPSHOT | NEED_WATCHES | NEED_TRACE /* these cannot run directly */
 };
+
+/* Why an attempt was undone. */
+typedef enum cause {
+    CAUSE_CHANGED,     /* something that it read */
+    CAUSE_LOCKED,      /* a record, for longer than it would wait */
+    CAUSE_TOO_LONG,    /* revalidating had cost too much */
+    CAUSE_EVICTED,     /* a direct reader lost the turn */
+    CAUSE_IRREVOCABLE, /* a nested block has to run alone */
+    CAUSE_RETRY,
+    CAUSE_CANCELLED, /* this and the next end the transaction */
+    CAUSE_FAILED,
+    CAUSE_COUNT
+} cause;
 
 /* Indexes of the marks of a nested block or a checkpoint: how far each log had got. */
 enum mark {
@@ -160,6 +175,8 @@ typedef struct thread_state {
     pace_state pace;                  /* pace.c */
     wait_state wait;                  /* retry.c and watches.c */
     OWN_LINE snapshot_state snapshot; /* snapshot.c */
+    uint64_t aborts[CAUSE_COUNT];     /* shared: running totals */
+    struct thread_profile *profile;   /* null unless the profiler is on */
     struct batch *batch;              /* reclaim.c: memory that this thread has freed */
     struct thread_state *next_idle;   /* thread.c */
 } thread_state;
@@ -208,6 +225,14 @@ static inline uint64_t count_up(uint64_t *count, uint64_t amount)
     uint64_t sum = load_relaxed(count) + amount;
     store_relaxed(count, sum);
     return sum;
+}
+
+/* The counts of a running thread are not read at one moment, so the difference could be negative.
+ */
+static inline uint64_t commits_among(uint64_t transactions, const uint64_t aborts[CAUSE_COUNT])
+{
+    const uint64_t left = aborts[CAUSE_CANCELLED] + aborts[CAUSE_FAILED];
+    return transactions > left ? transactions - left : 0;
 }
 
 /* Makes a thread do its chores when its present transaction ends. */

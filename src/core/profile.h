@@ -1,0 +1,188 @@
+/* The profiler. profile.c counts and times, profile_conflicts.c finds what was fought over, and
+ * profile_file.c writes the result at exit. While it is off, thread_state.profile is null. */
+#ifndef WEFT_CORE_PROFILE_H
+#define WEFT_CORE_PROFILE_H
+
+#include "thread.h"
+#include "word_parts.h"
+
+enum {
+    PROFILE_SLOTS = 2048, /* a thread tells half as many sites apart */
+    PROFILE_NAME_BYTES = 240,
+    PROFILE_BUCKETS = 48,
+    PROFILE_RECENT_STORES = 256,
+    PROFILE_CONFLICTS = 512,
+    PROFILE_EVENTS = 32768
+};
+
+#define PROFILE_OTHER_SITES "(other)"
+
+typedef enum time_use {
+    TIME_TOTAL,
+    TIME_WASTED,
+    TIME_WAITING,
+    TIME_TURN,
+    TIME_USES
+} time_use;
+
+/* All of these add up, over threads and over sites of one name. */
+typedef struct site_counts {
+    uint64_t begun; /* as of the last sample; see site_begun() */
+    uint64_t aborts[CAUSE_COUNT];
+    uint64_t partial;
+    uint64_t nanoseconds[TIME_USES];
+    uint64_t durations[PROFILE_BUCKETS];
+} site_counts;
+
+/* One thread's record of one outermost block. Never freed. Other threads only read it. */
+typedef struct site_profile {
+    uintptr_t key;
+    uint64_t countdown;  /* transactions until the next that is timed, that one included */
+    uint64_t period;     /* what it counted down from */
+    uint64_t sampled_ns; /* when the last sample ended */
+    site_counts counts;
+    uintptr_t body; /* for weft_run with no name, the function that names the site */
+    char name[PROFILE_NAME_BYTES];
+    uint32_t id; /* in the file */
+} site_profile;
+
+/* Some bytes of one stripe, and the site that touched them. */
+typedef struct stripe_use {
+    site_profile *site;
+    uintptr_t stripe; /* its address */
+    uint32_t bytes;   /* a bit for each */
+} stripe_use;
+
+/* The conflict that a thread is looking into. */
+typedef struct inquiry {
+    const uint64_t *record; /* null if there is none */
+    uint32_t winner_id;
+    stripe_use winner, loser;
+    uint64_t conflicts; /* since the last inquiry ended, which this one stands for */
+    uint64_t began_ns, next_ns;
+} inquiry;
+
+typedef struct thread_profile {
+    site_profile *slots[PROFILE_SLOTS];
+    size_t site_count;
+    site_profile other; /* for the sites that find no room */
+
+    /* The transaction with DUTY_PROFILE. A weight is the number of transactions that it stands for.
+     */
+    site_profile *site;
+    uint64_t weight, attempt_weight;
+    uint64_t began_ns, attempt_began_ns;
+    uint64_t paused_ns,
+        queued_ns; /* counted exactly since each of those, so not to be estimated too */
+    bool left;     /* it will not commit */
+
+    inquiry inquiry;
+    uint64_t store_count; /* shared, as is the ring of the latest stores that it has committed */
+    stripe_use recent_stores[PROFILE_RECENT_STORES];
+} thread_profile;
+
+typedef enum event_kind {
+    EVENT_COMMIT,
+    EVENT_ABORT,
+    EVENT_WAIT,
+    EVENT_TURN
+} event_kind;
+
+typedef struct profile_event {
+    site_profile *site;
+    uint32_t thread, kind;
+    uint64_t start_ns, length_ns;
+} profile_event;
+
+typedef enum conflict_kind {
+    CONFLICT_TRUE,
+    CONFLICT_FALSE,
+    CONFLICT_ALIAS,
+    CONFLICT_UNKNOWN
+} conflict_kind;
+
+typedef struct profile_conflict {
+    conflict_kind kind;
+    site_profile *loser, *winner;
+    uintptr_t loser_address, winner_address;
+    uint64_t count;
+} profile_conflict;
+
+typedef struct process_profile {
+    uint64_t began_ns;
+    uint64_t event_count;
+    profile_event events[PROFILE_EVENTS]; /* a ring */
+    latch conflicts_lock;
+    profile_conflict conflicts[PROFILE_CONFLICTS]; /* a count of 0 marks a free one */
+} process_profile;
+
+/* Null unless the profiler is on. */
+extern INTERNAL process_profile *weft_profile;
+
+/* The site of every weft_run() that has no name. */
+extern INTERNAL const char weft_run_site[];
+
+/* `path` is the value of WEFT_PROFILE, or null. */
+void weft_profile_start(const char *path);
+void weft_profile_restart_in_child(thread_state *survivor);
+
+/* Gives a new thread its profile, if the profiler is on. False if there is no memory. */
+bool weft_profile_adopt(thread_state *self);
+
+/* The rest are called only for a thread that has a profile. */
+
+site_profile *weft_profile_site(thread_state *self, const weft_block *outermost);
+
+/* Counts the transaction whose outermost block has just been opened, and may start to time it. */
+void weft_profile_begin(thread_state *self);
+
+/* For a transaction with DUTY_PROFILE: an attempt is through the gate; the transaction is over. */
+void weft_profile_attempt(thread_state *self);
+void weft_profile_end(thread_state *self);
+
+void weft_profile_abort(thread_state *self, const weft_block *outermost, cause why, bool partial);
+
+/* The thread has been waiting since then, for a change or for its turn. */
+void weft_profile_pause(thread_state *self, time_use use, uint64_t since_ns);
+
+/* profile_conflicts.c. An attempt lost on this record; loaded this word; is committing its stores.
+ */
+void weft_inquiry_open(thread_state *self, const uint64_t *record, uint64_t seen);
+void weft_inquiry_note_load(thread_state *self, const void *address, size_t size);
+void weft_inquiry_note_stores(thread_state *self);
+void weft_inquiry_find_winner(thread_state *self);
+void weft_inquiry_close(thread_state *self, uint64_t now);
+
+/* The time, if the profiler will want it. */
+static inline uint64_t profile_now_ns(const thread_state *self)
+{
+    return self->profile ? weft_os_now_ns() : 0;
+}
+
+static inline uintptr_t site_key(const weft_block *outermost)
+{
+    return outermost->site == weft_run_site ? (uintptr_t)outermost->body
+                                            : (uintptr_t)outermost->site;
+}
+
+static inline uint64_t site_begun(const site_profile *site)
+{
+    return load_relaxed(&site->counts.begun) + load_relaxed(&site->period) -
+           load_relaxed(&site->countdown);
+}
+
+/* Counts a transaction that is not to be timed, if that is quick. */
+static inline bool profile_count_quickly(thread_state *self, const weft_block *outermost)
+{
+    const uintptr_t key = site_key(outermost);
+    site_profile *site = load_relaxed(&self->profile->slots[scatter(key) % PROFILE_SLOTS]);
+    if (unlikely(!site || site->key != key))
+        return false;
+    const uint64_t left = load_relaxed(&site->countdown) - 1;
+    if (unlikely(left == 0))
+        return false;
+    store_relaxed(&site->countdown, left);
+    return true;
+}
+
+#endif
