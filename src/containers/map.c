@@ -1,0 +1,295 @@
+/* The hash map: Litwin's linear hashing, with a chain of nodes in each bucket.
+ *
+ * With n buckets, a hash picks one by as many low bits as n has, or by one fewer if that bucket
+ * does not exist yet. So adding bucket n takes nodes from one other bucket only. Buckets lie in
+ * segments that double in size and never move. A segment is not cleared, since each bucket is set
+ * when it is added, so no step takes time in proportion to the map.
+ *
+ * A segment's address is set before bucket_count covers it, and is constant from then on. Whoever
+ * has loaded bucket_count may therefore read the addresses that it covers with plain loads. */
+#include "siphash.h"
+#include "tally.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/random.h>
+#include <weft/map.h>
+
+enum {
+    FIRST_BUCKETS = 16,
+    BUCKETS_PER_KEY = 2,
+    /* Every operation reads bucket_count, so it is changed seldom, by many buckets at once. A step
+     * adds twice as many as the keys between two checks need, and so catches up after a delay. */
+    KEYS_PER_CHECK = 16,
+    BUCKETS_PER_STEP = 2 * BUCKETS_PER_KEY * KEYS_PER_CHECK,
+    /* Removals earn headroom, so that a map of steady size seldom checks its load. */
+    MOST_HEADROOM = 256
+};
+
+typedef struct map_node {
+    struct map_node *next;
+    uint64_t hash; /* constant, like the key that follows it */
+} map_node;
+
+struct weft_map {
+    size_t bucket_count;
+    entry_layout layout;
+    bool has_word_keys; /* of one word, with no callbacks */
+    uint64_t secret[2];
+    weft_map_options options;
+    map_node **segments[64]; /* segment s starts at bucket 2^s; the first few are unused */
+    map_node *first_buckets[FIRST_BUCKETS];
+    tally size;
+};
+
+/* Where a key is, or would be. */
+typedef struct map_place {
+    map_node **link; /* points to `node` */
+    map_node *node;  /* null at the end of the chain */
+    uint64_t hash;
+} map_place;
+
+static unsigned top_bit(size_t number)
+{
+    return 63 ^ (unsigned)__builtin_clzl(number);
+}
+
+static size_t without_top_bit(size_t number)
+{
+    return number ^ (size_t)1 << top_bit(number);
+}
+
+static map_node **bucket_at(const weft_map *map, size_t index)
+{
+    if (index < FIRST_BUCKETS)
+        return (map_node **)&map->first_buckets[index];
+    return &map->segments[top_bit(index)][without_top_bit(index)];
+}
+
+static size_t bucket_index(uint64_t hash, size_t bucket_count)
+{
+    const size_t mask = SIZE_MAX >> __builtin_clzl(bucket_count);
+    return hash & ((hash & mask) < bucket_count ? mask : mask >> 1);
+}
+
+static uint64_t hash_key(const weft_map *map, const void *key)
+{
+    if (!map->options.hash)
+        return siphash(map->secret, key, map->layout.key_size);
+    weft_hasher hasher = siphash_start(map->secret);
+    map->options.hash(&hasher, key, map->options.context);
+    return siphash_finish(&hasher, 0, 0);
+}
+
+static bool has_key(const weft_map *map, const map_node *node, const void *key)
+{
+    const void *stored = entry_key(&map->layout, node);
+    if (map->options.equal)
+        return map->options.equal(key, stored, map->options.context);
+    return memcmp(key, stored, map->layout.key_size) == 0;
+}
+
+SPECIALISED map_place search(weft_tx *tx, const weft_map *map, const void *key, bool is_word)
+{
+    const uint64_t hash = is_word ? siphash(map->secret, key, WORD_SIZE) : hash_key(map, key);
+    map_node **link = bucket_at(map, bucket_index(hash, weft_load(tx, &map->bucket_count)));
+    for (;;) {
+        map_node *node = weft_load(tx, link);
+        if (!node || (is_word ? word_from(node + 1) == word_from(key)
+                              : node->hash == hash && has_key(map, node, key)))
+            return (map_place){link, node, hash};
+        link = &node->next;
+    }
+}
+
+static __attribute__((noinline)) map_place search_any(weft_tx *tx, const weft_map *map,
+                                                      const void *key)
+{
+    return search(tx, map, key, false);
+}
+
+SPECIALISED map_place find(weft_tx *tx, const weft_map *map, const void *key)
+{
+    return map->has_word_keys ? search(tx, map, key, true) : search_any(tx, map, key);
+}
+
+/* Sets a new bucket to the nodes that now belong in it. */
+static void split(weft_tx *tx, weft_map *map, size_t index)
+{
+    map_node **from = bucket_at(map, without_top_bit(index));
+    map_node **to = bucket_at(map, index);
+    for (map_node *node = weft_load(tx, from), *next; node; node = next) {
+        next = weft_load(tx, &node->next);
+        if (node->hash >> top_bit(index) & 1) {
+            weft_store(tx, from, next);
+            weft_store(tx, to, node);
+            to = &node->next;
+        } else {
+            from = &node->next;
+        }
+    }
+    weft_store(tx, to, (map_node *)NULL);
+}
+
+/* Takes one step if the map is crowded. Without memory for a segment, a later check tries again. */
+static void grow(weft_tx *tx, weft_map *map)
+{
+    const size_t first = weft_load(tx, &map->bucket_count);
+    if (tally_sum(tx, &map->size) * BUCKETS_PER_KEY <= first)
+        return;
+
+    /* Claims the count first. An attempt with a stale one could otherwise overwrite, until its
+     * rollback, the address of a segment that others are reading with plain loads. */
+    weft_store(tx, &map->bucket_count, first);
+    size_t count = first;
+    for (; count < first + BUCKETS_PER_STEP; count++) {
+        if (without_top_bit(count) == 0) {
+            map_node **segment = weft_malloc(tx, count * sizeof(map_node *));
+            if (!segment)
+                break;
+            weft_store(tx, &map->segments[top_bit(count)], segment);
+        }
+        split(tx, map, count);
+    }
+    weft_store(tx, &map->bucket_count, count);
+}
+
+static void count_insertion(weft_tx *tx, weft_map *map)
+{
+    tally_share *share = tally_own_share(&map->size);
+    tally_add(tx, share, 1);
+    const size_t headroom = weft_load(tx, &share->headroom);
+    weft_store(tx, &share->headroom, (headroom > 0 ? headroom : KEYS_PER_CHECK) - 1);
+    if (headroom == 0)
+        grow(tx, map);
+}
+
+static void count_removal(weft_tx *tx, weft_map *map)
+{
+    tally_share *share = tally_own_share(&map->size);
+    tally_add(tx, share, -1);
+    const size_t headroom = weft_load(tx, &share->headroom);
+    if (headroom < MOST_HEADROOM)
+        weft_store(tx, &share->headroom, headroom + 1);
+}
+
+static weft_result add(weft_tx *tx, weft_map *map, const map_place *place, const void *key,
+                       const void *value)
+{
+    map_node *node = entry_create(tx, &map->layout, key, value);
+    if (!node)
+        return WEFT_OUT_OF_MEMORY;
+    *node = (map_node){.hash = place->hash};
+    weft_store(tx, place->link, node);
+    count_insertion(tx, map);
+    return WEFT_DONE;
+}
+
+static bool draw_secret(uint64_t secret[static 2])
+{
+    /* A request this small is met in full or not at all. */
+    ssize_t result;
+    do
+        result = getrandom(secret, 2 * sizeof *secret, 0);
+    while (result < 0 && errno == EINTR);
+    return result >= 0;
+}
+
+weft_map *weft_map_create(size_t key_size, size_t value_size, const weft_map_options *options)
+{
+    const weft_map_options chosen = options ? *options : (weft_map_options){0};
+    if (!entry_sizes_are_valid(key_size, value_size) || !reserved_is_zero(chosen.reserved) ||
+        (chosen.equal && !chosen.hash)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    uint64_t secret[2];
+    if (!draw_secret(secret))
+        return NULL;
+    weft_map *map = aligned_alloc(_Alignof(weft_map), sizeof *map);
+    if (!map)
+        return NULL;
+    *map = (weft_map){.bucket_count = FIRST_BUCKETS,
+                      .layout = entry_layout_of(sizeof(map_node), key_size, value_size),
+                      .has_word_keys = key_size == WORD_SIZE && !chosen.hash,
+                      .secret = {secret[0], secret[1]},
+                      .options = chosen};
+    for (size_t i = 0; i < TALLY_SHARES; i++)
+        map->size.shares[i].headroom = KEYS_PER_CHECK;
+    return map;
+}
+
+void weft_map_destroy(weft_map *map)
+{
+    if (!map)
+        return;
+    for (size_t i = 0; i < map->bucket_count; i++) {
+        for (map_node *node = *bucket_at(map, i), *next; node; node = next) {
+            next = node->next;
+            free(node);
+        }
+    }
+    for (size_t first = FIRST_BUCKETS; first < map->bucket_count; first *= 2)
+        free(map->segments[top_bit(first)]);
+    free(map);
+}
+
+weft_result weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value)
+{
+    const map_node *node = find(tx, map, key).node;
+    if (!node)
+        return WEFT_ABSENT;
+    entry_copy_out(tx, &map->layout, node, NULL, value);
+    return WEFT_DONE;
+}
+
+weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
+{
+    const map_place place = find(tx, map, key);
+    return place.node ? WEFT_PRESENT : add(tx, map, &place, key, value);
+}
+
+weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
+{
+    const map_place place = find(tx, map, key);
+    if (!place.node)
+        return add(tx, map, &place, key, value);
+    entry_set_value(tx, &map->layout, place.node, value);
+    return WEFT_DONE;
+}
+
+weft_result weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value)
+{
+    return weft_map_extract(tx, map, key, NULL, value);
+}
+
+weft_result weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
+                             void *value)
+{
+    const map_place place = find(tx, map, key);
+    if (!place.node)
+        return WEFT_ABSENT;
+    weft_store(tx, place.link, weft_load(tx, &place.node->next));
+    count_removal(tx, map);
+    entry_copy_out(tx, &map->layout, place.node, stored_key, value);
+    weft_free(tx, place.node);
+    return WEFT_DONE;
+}
+
+size_t weft_map_size(weft_tx *tx, const weft_map *map)
+{
+    return tally_sum(tx, &map->size);
+}
+
+bool weft_map_scan(weft_tx *tx, const weft_map *map, weft_visitor *visit, void *arg)
+{
+    const size_t bucket_count = weft_load(tx, &map->bucket_count);
+    for (size_t i = 0; i < bucket_count; i++) {
+        for (const map_node *node = weft_load(tx, bucket_at(map, i)), *next; node; node = next) {
+            next = weft_load(tx, &node->next);
+            if (!entry_visit(tx, &map->layout, node, visit, arg))
+                return false;
+        }
+    }
+    return true;
+}

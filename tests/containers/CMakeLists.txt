@@ -1,0 +1,21 @@
+# Tests of the hash map, the ordered map and the queue. `ctest -L containers` runs them all.
+
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+    add_compile_definitions(EMULATED)
+endif()
+include_directories(../core)
+set(containers ${PROJECT_SOURCE_DIR}/src/containers)
+
+weft_add_test(containers_maps SOURCES maps.c LIBRARIES core_allocator weft::weft_static)
+weft_add_test(containers_keys SOURCES keys.c)
+target_include_directories(containers_keys PRIVATE ${containers})
+weft_add_test(containers_queue SOURCES queue.c)
+weft_add_test(containers_conflicts SOURCES conflicts.c ENVIRONMENT WEFT_MODE=parallel)
+weft_add_test(containers_threads SOURCES threads.c ENVIRONMENT WEFT_MODE=parallel)
+add_test(NAME containers_threads_cycle COMMAND containers_threads)
+set_tests_properties(containers_threads_cycle PROPERTIES
+    LABELS containers PROCESSORS 2 TIMEOUT 120 ENVIRONMENT WEFT_MODE=cycle)
+
+# This one has its own copy of the maps, which counts their loads and stores.
+weft_add_test(containers_costs SOURCES costs.c ${containers}/map.c ${containers}/tree.c)
+target_compile_options(containers_costs PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/counted.h)

@@ -1,0 +1,104 @@
+/* Operations that must not conflict. One transaction is held open while another runs from start to
+ * end, and neither may need a second attempt. */
+#include "dictionary.h"
+#include "rival.h"
+
+#include <weft/queue.h>
+
+static weft_queue *queue;
+static dictionary subject;
+
+typedef struct overlap {
+    weft_body *outer, *inner;
+    int outer_attempts, inner_attempts;
+} overlap;
+
+BODY(run_inner)
+{
+    overlap *pair = arg;
+    if (++pair->inner_attempts > 1)
+        weft_cancel(tx);
+    pair->inner(tx, NULL);
+}
+
+BODY(run_outer)
+{
+    overlap *pair = arg;
+    pair->outer(tx, NULL);
+    if (++pair->outer_attempts == 1)
+        run_elsewhere(NULL, run_inner, pair);
+}
+
+static bool conflict(weft_body *outer, weft_body *inner)
+{
+    overlap pair = {.outer = outer, .inner = inner};
+    assert_int_equal(weft_run(run_outer, &pair), WEFT_OK);
+    return pair.outer_attempts > 1 || pair.inner_attempts > 1;
+}
+
+BODY(push)
+{
+    static const char value[64];
+    REQUIRE(weft_queue_try_push(tx, queue, value) == WEFT_DONE);
+}
+
+BODY(pop)
+{
+    char value[64];
+    REQUIRE(weft_queue_try_pop(tx, queue, value) == WEFT_DONE);
+}
+
+TEST(push_and_pop_do_not_conflict)
+{
+    static const size_t value_sizes[] = {1, 8, 25, 64};
+    const size_t capacity = 4;
+    for (size_t i = 0; i < LENGTH(value_sizes); i++) {
+        queue = weft_queue_create(value_sizes[i], capacity, NULL);
+        for (size_t size = 1; size < capacity; size++) {
+            assert_int_equal(weft_run(push, NULL), WEFT_OK);
+            for (size_t position = 0; position < capacity; position++)
+                assert_false(conflict(push, pop));
+            for (size_t position = 0; position < capacity; position++)
+                assert_false(conflict(pop, push));
+        }
+        assert_true(conflict(pop, pop));
+        weft_queue_destroy(queue);
+    }
+}
+
+static uint64_t outer_key, inner_key;
+
+BODY(remove_outer_key)
+{
+    REQUIRE(CALL(remove, tx, &subject, &outer_key, NULL) == WEFT_DONE);
+}
+
+BODY(insert_inner_key)
+{
+    REQUIRE(CALL(put, tx, &subject, &inner_key, NULL) == WEFT_DONE);
+}
+
+/* Two keys may be neighbours by chance. With the size in one word, every pair would conflict. */
+TEST(the_size_is_no_hot_spot)
+{
+    subject = dictionary_create(is_ordered(state), sizeof(uint64_t), 0);
+    for (inner_key = 0; inner_key < 8000; inner_key += 2)
+        assert_int_equal(weft_run(insert_inner_key, NULL), WEFT_OK);
+    int conflicts = 0;
+    for (uint64_t i = 0; i < 32; i++) {
+        outer_key = 100 * i;
+        inner_key = 4501 + 100 * i;
+        conflicts += conflict(remove_outer_key, insert_inner_key);
+    }
+    assert_in_range(conflicts, 0, 10);
+    dictionary_destroy(&subject);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(push_and_pop_do_not_conflict),
+        FOR_BOTH_MAPS(the_size_is_no_hot_spot),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

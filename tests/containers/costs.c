@@ -1,0 +1,88 @@
+/* No operation is long, while a map grows or on keys that would degrade a simpler one. Cost is
+ * counted in loads and stores. */
+#include "counted.h"
+#include "dictionary.h"
+
+static size_t accesses;
+
+void count_access(void)
+{
+    accesses++;
+}
+
+static uint64_t ascending(uint64_t index)
+{
+    return index;
+}
+
+static uint64_t high_bits_only(uint64_t index)
+{
+    return ~index << 44;
+}
+
+static uint64_t converging(uint64_t index)
+{
+    return index % 2 ? index : ~index;
+}
+
+static uint64_t scattered(uint64_t index)
+{
+    return index * 0x9E3779B97F4A7C15U;
+}
+
+typedef enum verb {
+    INSERT,
+    GET,
+    REMOVE
+} verb;
+
+static size_t cost_of(const dictionary *subject, verb action, uint64_t key)
+{
+    WEFT_ATOMIC(tx) {
+        accesses = 0;
+        REQUIRE((action == INSERT ? CALL(insert, tx, subject, &key, NULL)
+                 : action == GET  ? CALL(get, tx, subject, &key, NULL)
+                                  : CALL(remove, tx, subject, &key, NULL)) == WEFT_DONE);
+    }
+    return accesses;
+}
+
+static void check_costs(bool ordered, uint64_t (*key_at)(uint64_t index))
+{
+    const uint64_t count = ROUNDS(50000);
+    const dictionary subject = dictionary_create(ordered, sizeof(uint64_t), 0);
+    for (uint64_t i = 0; i < count; i++)
+        assert_in_range(cost_of(&subject, INSERT, key_at(i)), 1, 800);
+
+    /* An AVL tree of 50,000 nodes has at most 22 levels. A chain of 18 has odds of under 1e-11. */
+    size_t total = 0;
+    for (uint64_t i = 0; i < count; i++) {
+        const size_t cost = cost_of(&subject, GET, key_at(i));
+        assert_in_range(cost, 1, ordered ? 22 : 18);
+        total += cost;
+    }
+    assert_in_range(total, count, count * (ordered ? 16 : 3));
+
+    /* All but a sparse few go, which would be left deep in a tree that did not rebalance. */
+    for (uint64_t i = 0; i < count; i++) {
+        if (i & (i + 1))
+            assert_in_range(cost_of(&subject, REMOVE, key_at(i)), 1, 800);
+    }
+    for (uint64_t i = 0; i < count; i = 2 * i + 1)
+        assert_in_range(cost_of(&subject, GET, key_at(i)), 1, 5);
+    dictionary_destroy(&subject);
+}
+
+TEST(no_operation_is_long)
+{
+    check_costs(is_ordered(state), ascending);
+    check_costs(is_ordered(state), high_bits_only);
+    check_costs(is_ordered(state), converging);
+    check_costs(is_ordered(state), scattered);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {FOR_BOTH_MAPS(no_operation_is_long)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
