@@ -1,5 +1,6 @@
 # Each example checks its own result, and so is also a test.
-foreach(example IN ITEMS transfer sorted_list bounded_queue philosophers select)
+foreach(example IN ITEMS transfer sorted_list bounded_queue philosophers select
+        tallies tallies_padded)
     add_executable(example_${example} ${example}.c)
     weft_target_defaults(example_${example})
     set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})

@@ -40,7 +40,7 @@ const char *phrase_for_hot_spots(const ranking *ranking)
     const uint64_t *totals = ranking->total.counts;
     if (totals[COUNT_TURN_NS] > totals[COUNT_WASTED_NS])
         return "More time went in waiting for turns than in aborts. Transactions that take turns "
-               "do not conflict: run again with WEFT_MODE=parallel to see every address.";
+               "do not conflict, so addresses may be missing unless WEFT_MODE=parallel is set.";
     return ranking->hot_spot_count ? NULL : "No conflict was sampled.";
 }
 

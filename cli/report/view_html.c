@@ -125,6 +125,7 @@ static void write_histogram(FILE *stream, const profile_site *site)
     for (size_t bucket = shape.first; bucket < shape.end; bucket++) {
         (void)fputs("<tr>", stream);
         write_cell(stream, figure_of_bucket(bucket));
+        write_cell(stream, figure_of_count(site->durations[bucket]));
         write_cell(stream, figure_of_share(site->durations[bucket], shape.sum));
         write_bar(stream, site->durations[bucket], shape.tallest);
         (void)fputs("</tr>\n", stream);

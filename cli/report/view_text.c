@@ -33,8 +33,8 @@ static void write_histogram(FILE *stream, const profile_site *site)
         uint64_t count = site->durations[bucket];
         if (count == 0)
             continue;
-        (void)fprintf(stream, "   %20s %6s", figure_of_bucket(bucket).text,
-                      figure_of_share(count, shape.sum).text);
+        (void)fprintf(stream, "   %20s %11s %6s", figure_of_bucket(bucket).text,
+                      figure_of_count(count).text, figure_of_share(count, shape.sum).text);
         int width = (int)(BAR_WIDTH * (double)count / (double)shape.tallest);
         for (int i = 0; i < width; i++)
             (void)fputs(i ? "#" : " #", stream);

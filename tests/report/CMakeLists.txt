@@ -1,0 +1,15 @@
+if(NOT TARGET weft_report_command)
+    return()
+endif()
+
+add_executable(report_subject subject.c)
+weft_target_defaults(report_subject)
+target_link_libraries(report_subject PRIVATE weft::weft cmocka::cmocka)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+    target_compile_definitions(report_subject PRIVATE EMULATED)
+endif()
+
+weft_add_command_test(report_command command.sh)
+weft_add_command_test(report_recorder recorder.sh)
+set_property(TEST report_recorder APPEND PROPERTY ENVIRONMENT
+    SUBJECT=$<TARGET_FILE:report_subject> PADDED_EXAMPLE=$<TARGET_FILE:example_tallies_padded>)
