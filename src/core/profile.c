@@ -18,6 +18,8 @@ static void name_site(site_profile *site, const char *name)
     /* The end of a long path says more than its start. */
     size_t length = strlen(name);
     size_t kept = length < sizeof site->name ? length : sizeof site->name - 1;
+    while (kept < length && (name[length - kept] & 0xc0) == 0x80)
+        kept--; /* not from the middle of a UTF-8 character */
     memcpy(site->name, name + length - kept, kept + 1);
     site->countdown = site->period = 1;
 }
@@ -34,7 +36,7 @@ bool weft_profile_adopt(thread_state *self)
     return true;
 }
 
-site_profile *weft_profile_site(thread_state *self, const weft_block *outermost)
+static site_profile *find_site(thread_state *self, const weft_block *outermost)
 {
     thread_profile *profile = self->profile;
     const uintptr_t key = site_key(outermost);
@@ -79,10 +81,9 @@ static void add_estimate(thread_profile *profile, time_use use, uint64_t weight,
     count_up(&profile->site->counts.nanoseconds[use], estimate < most ? estimate : most);
 }
 
-static void start_timing(thread_state *self, site_profile *site, uint64_t weight, uint64_t now)
+static void start_timing(thread_state *self, uint64_t weight, uint64_t now)
 {
     thread_profile *profile = self->profile;
-    profile->site = site;
     profile->weight = profile->attempt_weight = weight;
     profile->began_ns = profile->attempt_began_ns = now;
     profile->paused_ns = profile->queued_ns = 0;
@@ -92,7 +93,8 @@ static void start_timing(thread_state *self, site_profile *site, uint64_t weight
 
 void weft_profile_begin(thread_state *self)
 {
-    site_profile *site = weft_profile_site(self, self->block);
+    site_profile *site = find_site(self, self->block);
+    self->profile->site = site;
     const uint64_t left = load_relaxed(&site->countdown) - 1;
     if (left > 0) {
         store_relaxed(&site->countdown, left);
@@ -101,7 +103,7 @@ void weft_profile_begin(thread_state *self)
     const uint64_t period = load_relaxed(&site->period);
     count_up(&site->counts.begun, period);
     store_relaxed(&site->period, 1);
-    start_timing(self, site, period, weft_os_now_ns());
+    start_timing(self, period, weft_os_now_ns());
 }
 
 void weft_profile_attempt(thread_state *self)
@@ -121,7 +123,7 @@ void weft_profile_pause(thread_state *self, time_use use, uint64_t since_ns)
 {
     thread_profile *profile = self->profile;
     if (!(self->duties & DUTY_PROFILE))
-        start_timing(self, weft_profile_site(self, self->block), 0, since_ns);
+        start_timing(self, 0, since_ns);
     const uint64_t now = weft_os_now_ns();
     count_up(&profile->site->counts.nanoseconds[use], now - since_ns);
     count_up(&profile->site->counts.nanoseconds[TIME_TOTAL], now - since_ns);
@@ -131,12 +133,12 @@ void weft_profile_pause(thread_state *self, time_use use, uint64_t since_ns)
 }
 
 /* How much of an attempt a partial rollback wastes is not known, and none is counted. */
-void weft_profile_abort(thread_state *self, const weft_block *outermost, cause why, bool partial)
+void weft_profile_abort(thread_state *self, cause why, bool partial)
 {
     thread_profile *profile = self->profile;
     const uint64_t now = weft_os_now_ns();
     if (!(self->duties & DUTY_PROFILE))
-        start_timing(self, weft_profile_site(self, outermost), 0, now);
+        start_timing(self, 0, now);
     site_counts *counts = &profile->site->counts;
     count_up(&counts->aborts[why], 1);
     if (partial) {

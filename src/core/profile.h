@@ -67,9 +67,9 @@ typedef struct thread_profile {
     size_t site_count;
     site_profile other; /* for the sites that find no room */
 
-    /* The transaction with DUTY_PROFILE. A weight is the number of transactions that it stands for.
-     */
-    site_profile *site;
+    site_profile *site; /* of the running transaction */
+
+    /* If that has DUTY_PROFILE. A weight is the number of transactions that it stands for. */
     uint64_t weight, attempt_weight;
     uint64_t began_ns, attempt_began_ns;
     uint64_t paused_ns,
@@ -131,8 +131,6 @@ bool weft_profile_adopt(thread_state *self);
 
 /* The rest are called only for a thread that has a profile. */
 
-site_profile *weft_profile_site(thread_state *self, const weft_block *outermost);
-
 /* Counts the transaction whose outermost block has just been opened, and may start to time it. */
 void weft_profile_begin(thread_state *self);
 
@@ -140,7 +138,7 @@ void weft_profile_begin(thread_state *self);
 void weft_profile_attempt(thread_state *self);
 void weft_profile_end(thread_state *self);
 
-void weft_profile_abort(thread_state *self, const weft_block *outermost, cause why, bool partial);
+void weft_profile_abort(thread_state *self, cause why, bool partial);
 
 /* The thread has been waiting since then, for a change or for its turn. */
 void weft_profile_pause(thread_state *self, time_use use, uint64_t since_ns);
@@ -182,6 +180,7 @@ static inline bool profile_count_quickly(thread_state *self, const weft_block *o
     if (unlikely(left == 0))
         return false;
     store_relaxed(&site->countdown, left);
+    self->profile->site = site;
     return true;
 }
 

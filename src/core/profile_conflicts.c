@@ -83,10 +83,9 @@ void weft_inquiry_note_load(thread_state *self, const void *address, size_t size
 void weft_inquiry_note_stores(thread_state *self)
 {
     thread_profile *profile = self->profile;
-    site_profile *site = weft_profile_site(self, self->block);
     uint64_t count = load_relaxed(&profile->store_count);
     for (const weft_undo_entry *entry = self->undo.entries; entry != self->tx.undo_next; entry++) {
-        const stripe_use use = use_of(site, entry->address, undo_entry_size(entry));
+        const stripe_use use = use_of(profile->site, entry->address, undo_entry_size(entry));
         stripe_use *slot = &profile->recent_stores[count++ % PROFILE_RECENT_STORES];
         store_relaxed(&slot->site, use.site);
         store_relaxed(&slot->stripe, use.stripe);

@@ -69,7 +69,7 @@ static void write_name(FILE *file, const char *name)
 {
     (void)fputs(*name ? " " : " -", file);
     for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
-        if (*at <= ' ' || *at > '~' || *at == '%' || *at == '#')
+        if (*at <= ' ' || *at > '~' || *at == '%' || *at == '#' || strcmp(name, "-") == 0)
             (void)fprintf(file, "%%%02X", *at);
         else
             (void)fputc(*at, file);

@@ -36,17 +36,17 @@ static void undo_attempt(thread_state *self, uintptr_t live_stack)
     weft_actions_roll_back(self, self->committed_actions);
 }
 
-static void count_abort(thread_state *self, const weft_block *outermost, cause why, bool partial)
+static void count_abort(thread_state *self, cause why, bool partial)
 {
     count_up(&self->aborts[why], 1);
     if (unlikely(self->profile))
-        weft_profile_abort(self, outermost, why, partial);
+        weft_profile_abort(self, why, partial);
 }
 
 void weft_block_undo_attempt(thread_state *self, cause why)
 {
     self->block = outermost_block(self);
-    count_abort(self, self->block, why, false);
+    count_abort(self, why, false);
     undo_attempt(self, self->block->context[CONTEXT_STACK]);
 }
 
@@ -77,7 +77,7 @@ static void undo_and_close(thread_state *self, weft_block *block, weft_status st
         read_log_set_limit(self); /* a failure may have come between a read and this */
     } else {
         self->block = block;
-        count_abort(self, block, status == WEFT_CANCELLED ? CAUSE_CANCELLED : CAUSE_FAILED, false);
+        count_abort(self, status == WEFT_CANCELLED ? CAUSE_CANCELLED : CAUSE_FAILED, false);
         undo_transaction(self, block->context[CONTEXT_STACK]);
     }
     block->outermost_of = NULL;
@@ -157,13 +157,13 @@ void weft_block_resume_before(thread_state *self, size_t invalid_read)
 
     if (point && (!block->outer || point->marks[MARK_SERIAL] > block->marks[MARK_SERIAL])) {
         count_conflict(self, outermost);
-        count_abort(self, outermost, CAUSE_CHANGED, true);
+        count_abort(self, CAUSE_CHANGED, true);
         self->block = outermost;
         go_back_to(self, point->marks, point->flags, outermost->context[CONTEXT_STACK]);
         weft_checkpoint_resume(self, point);
     } else if (block->outer) {
         count_conflict(self, outermost);
-        count_abort(self, outermost, CAUSE_CHANGED, true);
+        count_abort(self, CAUSE_CHANGED, true);
         self->block = block;
         go_back_to(self, block->marks, block->flags, block->context[CONTEXT_STACK]);
         resume(block, &self->tx);
@@ -211,6 +211,6 @@ void weft_block_discard(thread_state *self)
     weft_watches_withdraw(self);
     weft_block stand_in = {.site = "thread exit"};
     self->block = &stand_in;
-    count_up(&self->aborts[CAUSE_FAILED], 1);
+    count_abort(self, CAUSE_FAILED, false);
     undo_transaction(self, 0);
 }
