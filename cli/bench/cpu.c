@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bench/maps.h"
 #include "command.h"
 #include "options.h"
 #include "results.h"
@@ -18,6 +19,7 @@ typedef struct trial {
 typedef struct comparison {
     trial trials[MOST_LIST_ITEMS * MOST_LIST_ITEMS];
     size_t count;
+    void *data[BENCH_LAYOUTS]; /* null for those that no engine needs */
 } comparison;
 
 static bool is_sequential(const char *engine)
@@ -34,7 +36,9 @@ static const char *method_of(const char *engine, unsigned threads)
 {
     if (strcmp(engine, "libitm") == 0)
         return libitm_method(threads);
-    return strcmp(engine, "weft") == 0 || is_resumable(engine) ? weft_pinned_mode() : NULL;
+    bool on_counters = strcmp(engine, "mrv") == 0 || strcmp(engine, "phases") == 0;
+    bool on_weft = strcmp(engine, "weft") == 0 || is_resumable(engine) || on_counters;
+    return on_weft ? weft_pinned_mode() : NULL;
 }
 
 static void fill_in_defaults(bench_options *options)
@@ -80,12 +84,16 @@ static int check_engines(bench_options *options)
         if (strcmp(engine, "libitm") == 0 && !bench_find_kernel(bench_workloads[0], engine))
             return command_fail(STATUS_UNAVAILABLE, "this build has no engine libitm, which needs "
                                                     "GCC's -fgnu-tm and no sanitizer");
+        if (strcmp(engine, "urcu") == 0 && workload == &map_workload)
+            return command_fail(STATUS_UNAVAILABLE,
+                                "this build has no engine urcu, which needs userspace RCU");
         return command_fail(STATUS_BAD_USAGE,
                             "%s has no engine '%s'; `weft bench %s --list` shows those that it has",
                             workload->name, engine, workload->name);
     }
+    const char *usual = workload->baseline ? workload->baseline : "mutex";
     if (!options->baseline)
-        options->baseline = has_engine(options, "mutex") ? "mutex" : options->engines[0];
+        options->baseline = has_engine(options, usual) ? usual : options->engines[0];
     if (!has_engine(options, options->baseline))
         return command_usage_error("the baseline '%s' is not among the engines that run",
                                    options->baseline);
@@ -128,9 +136,11 @@ static void plan(comparison *self, const bench_options *options, size_t rounds)
 
 /* Runs all the threads together and then, if they have roles, those of each role alone. Returns 0
  * or an errno value. */
-static int measure_trial(trial *self, const bench_job *job, void *data, size_t round)
+static int measure_trial(trial *self, const bench_job *job, void *const layouts[BENCH_LAYOUTS],
+                         size_t round)
 {
     const bench_kernel *kernel = bench_find_kernel(job->workload, self->series[0].engine);
+    void *data = layouts[kernel->layout];
     bench_sample samples[BENCH_ROLES];
     int error = bench_measure(job, data, kernel, self->cast, samples);
     for (size_t role = 0; role < self->roles && error == 0; role++)
@@ -145,7 +155,7 @@ static int measure_trial(trial *self, const bench_job *job, void *data, size_t r
 }
 
 /* Every other round goes backwards, so that no engine always follows the same one. */
-static int measure_rounds(comparison *self, const bench_job *job, void *data, size_t rounds)
+static int measure_rounds(comparison *self, const bench_job *job, size_t rounds)
 {
     for (size_t round = 0; round < rounds; round++) {
         for (size_t step = 0; step < self->count; step++) {
@@ -153,7 +163,7 @@ static int measure_rounds(comparison *self, const bench_job *job, void *data, si
             const bench_series *series = next->series;
             command_progress("round %zu of %zu: %s, %u thread%s", round + 1, rounds, series->engine,
                              series->threads, series->threads == 1 ? "" : "s");
-            int error = measure_trial(next, job, data, round);
+            int error = measure_trial(next, job, self->data, round);
             if (error != 0)
                 return command_fail(STATUS_BAD_USAGE, "cannot start %u threads: %s",
                                     series->threads, strerror(error));
@@ -197,8 +207,25 @@ static int add_rows(const comparison *self, const bench_options *options, json_t
     return status;
 }
 
-static void free_samples(comparison *self)
+static int create_data(comparison *self, bench_options *options)
 {
+    bench_job *job = &options->job;
+    for (size_t index = 0; index < options->engine_count; index++) {
+        job->layout = bench_find_kernel(job->workload, options->engines[index])->layout;
+        if (!self->data[job->layout])
+            self->data[job->layout] = job->workload->create(job);
+        if (!self->data[job->layout])
+            return command_input_error(job->error);
+    }
+    return STATUS_DONE;
+}
+
+static void release(comparison *self, const bench_workload *workload)
+{
+    for (size_t layout = 0; layout < BENCH_LAYOUTS; layout++) {
+        if (self->data[layout])
+            workload->destroy(self->data[layout]);
+    }
     for (trial *next = self->trials; next < self->trials + self->count; next++) {
         for (size_t role = 0; role < next->roles; role++) {
             free(next->series[role].samples);
@@ -213,18 +240,15 @@ int cpu_run(bench_options *options, json_t *rows)
     int status = check_engines(options);
     if (status != STATUS_DONE)
         return status;
-    bench_job *job = &options->job;
-    void *data = job->workload->create(job);
-    if (!data)
-        return command_input_error(job->error);
-
+    const bench_job *job = &options->job;
     size_t rounds = bench_count(&job->settings, "repeats");
     comparison compared = {0};
     plan(&compared, options, rounds);
-    status = measure_rounds(&compared, job, data, rounds);
+    status = create_data(&compared, options);
+    if (status == STATUS_DONE)
+        status = measure_rounds(&compared, job, rounds);
     if (status == STATUS_DONE)
         status = add_rows(&compared, options, rows);
-    free_samples(&compared);
-    job->workload->destroy(data);
+    release(&compared, job->workload);
     return status;
 }

@@ -19,6 +19,8 @@ static void print_scalar(FILE *stream, const json_t *value)
 {
     if (json_is_real(value))
         fprintf(stream, "%.*g", DIGITS, json_real_value(value));
+    else if (json_is_string(value))
+        fputs(json_string_value(value), stream);
     else if (!json_is_null(value))
         json_dumpf(value, stream, JSON_ENCODE_ANY);
 }
@@ -146,6 +148,18 @@ static void aborts_cell(char *cell, const json_t *row)
         snprintf(cell, CELL_SIZE, "%.2f%%", 100 * row_number(row, "aborts") / attempts);
 }
 
+static void joules_cell(char *cell, const json_t *row)
+{
+    if (row_number(row, "joules") > 0)
+        snprintf(cell, CELL_SIZE, "%.2f", row_number(row, "joules"));
+}
+
+static void efficiency_cell(char *cell, const json_t *row)
+{
+    if (row_number(row, "joules") > 0)
+        write_with_commas(cell, row_number(row, "commits") / row_number(row, "joules"));
+}
+
 static void check_cell(char *cell, const json_t *row)
 {
     snprintf(cell, CELL_SIZE, json_is_true(json_object_get(row, "verified")) ? "ok" : "FAILED");
@@ -155,20 +169,37 @@ static const struct column {
     const char *heading;
     int width;                                   /* negative to align left */
     void (*fill)(char *cell, const json_t *row); /* leaves the cell alone if it has no value */
-    bool only_with_roles;
+    const char *needs; /* a field that some row must have for the column to be shown */
 } columns[] = {
-    {"threads", 7, threads_cell, false}, {"engine", -25, engine_cell, false},
-    {"role", -9, role_cell, true},       {"commits/s", 13, rate_cell, false},
-    {"alone", 13, alone_cell, true},     {"kept", 6, kept_cell, true},
-    {"spread", 6, spread_cell, false},   {"ratio", 6, ratio_cell, false},
-    {"aborts", 7, aborts_cell, false},   {"check", 0, check_cell, false},
+    {"threads", 7, threads_cell, NULL},
+    {"engine", -25, engine_cell, NULL},
+    {"role", -9, role_cell, "role"},
+    {"commits/s", 13, rate_cell, NULL},
+    {"alone", 13, alone_cell, "role"},
+    {"kept", 6, kept_cell, "role"},
+    {"spread", 6, spread_cell, NULL},
+    {"ratio", 6, ratio_cell, NULL},
+    {"aborts", 7, aborts_cell, NULL},
+    {"joules", 8, joules_cell, "joules"},
+    {"commits/J", 11, efficiency_cell, "joules"},
+    {"check", 0, check_cell, NULL},
 };
 
+static bool some_row_has(const json_t *rows, const char *key)
+{
+    for (size_t index = 0; index < json_array_size(rows); index++) {
+        const json_t *value = json_object_get(json_array_get(rows, index), key);
+        if (value && !json_is_null(value))
+            return true;
+    }
+    return false;
+}
+
 /* With no row, prints the headings. */
-static void print_table_line(FILE *stream, const json_t *row, bool roles)
+static void print_table_line(FILE *stream, const json_t *rows, const json_t *row)
 {
     for (size_t index = 0; index < sizeof columns / sizeof *columns; index++) {
-        if (columns[index].only_with_roles && !roles)
+        if (columns[index].needs && !some_row_has(rows, columns[index].needs))
             continue;
         char cell[CELL_SIZE] = "-";
         if (row)
@@ -185,13 +216,12 @@ static void print_table(FILE *stream, const json_t *rows)
     fprintf(stream, "%s on %s: ", row_text(first, "workload"), row_text(first, "target"));
     print_settings(stream, json_object_get(first, "settings"));
     fputs("\n\n", stream);
-    const bool roles = json_object_get(first, "role") != NULL;
-    print_table_line(stream, NULL, roles);
+    print_table_line(stream, rows, NULL);
     for (size_t index = 0; index < json_array_size(rows); index++)
-        print_table_line(stream, json_array_get(rows, index), roles);
+        print_table_line(stream, rows, json_array_get(rows, index));
     fprintf(stream, "\nMedians of alternating runs. The ratio is to %s; higher is faster.\n",
             row_text(first, "baseline"));
-    if (roles)
+    if (some_row_has(rows, "role"))
         fputs("Each role also ran alone on the same engine, and kept that share of its speed.\n",
               stream);
 }

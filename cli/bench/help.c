@@ -15,7 +15,7 @@ void help_print_usage(void)
           "  --input FILE       read the workload's data from a file; - is standard input\n"
           "  --seed N           for the data and the operations (default: 1)\n"
           "  --set KEY=VALUE    change a setting; repeat it, or separate several by commas\n"
-          "  --baseline ENGINE  what ratios are to (default: mutex, or else the first engine)\n"
+          "  --baseline ENGINE  what ratios are to (default: mutex; weft for stock)\n"
           "  --format FORMAT    table, csv or json (default: table)\n"
           "  --plot FILE.svg    also draw a chart, with gnuplot\n"
           "  --list             show the workloads, their engines and settings, and the targets\n"
@@ -28,7 +28,12 @@ static void print_settings(const bench_setting *setting)
 {
     for (; setting->key; setting++) {
         char assignment[64];
-        snprintf(assignment, sizeof assignment, "%s=%.15g", setting->key, setting->value);
+        char name[BENCH_NAME_SIZE];
+        if (setting->kind == BENCH_NAMED)
+            snprintf(assignment, sizeof assignment, "%s=%s", setting->key,
+                     bench_setting_name(setting, name));
+        else
+            snprintf(assignment, sizeof assignment, "%s=%.15g", setting->key, setting->value);
         printf("  %-17s %s\n", assignment, setting->meaning);
     }
 }

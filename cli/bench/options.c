@@ -74,11 +74,14 @@ static int add_setting(bench_options *options, const char *assignment)
             STATUS_BAD_USAGE,
             "%s has no setting '%s'; `weft bench %s --list` shows those that it has", workload, key,
             workload);
-    if (!bench_setting_parse(setting, equals + 1))
-        return command_fail(STATUS_BAD_USAGE, "%s must be a %snumber from %.15g to %.15g, not '%s'",
-                            key, setting->kind == BENCH_WHOLE ? "whole " : "", setting->least,
-                            setting->most, equals + 1);
-    return STATUS_DONE;
+    if (bench_setting_parse(setting, equals + 1))
+        return STATUS_DONE;
+    if (setting->kind == BENCH_NAMED)
+        return command_fail(STATUS_BAD_USAGE, "%s must be one of%s, not '%s'", key,
+                            strchr(setting->meaning, ':') + 1, equals + 1);
+    return command_fail(STATUS_BAD_USAGE, "%s must be a %snumber from %.15g to %.15g, not '%s'",
+                        key, setting->kind == BENCH_WHOLE ? "whole " : "", setting->least,
+                        setting->most, equals + 1);
 }
 
 static int add_each(bench_options *options, char *list, int (*add)(bench_options *, const char *))

@@ -61,14 +61,21 @@ static void add_field(json_t *row, const char *key, json_t *value)
         bench_out_of_memory();
 }
 
+static json_t *setting_value(const bench_setting *setting)
+{
+    char name[BENCH_NAME_SIZE];
+    if (setting->kind == BENCH_NAMED)
+        return json_string(bench_setting_name(setting, name));
+    return setting->kind == BENCH_WHOLE ? json_integer((json_int_t)setting->value)
+                                        : json_real(setting->value);
+}
+
 static json_t *settings_object(const bench_settings *settings)
 {
     json_t *object = json_object();
     for (size_t index = 0; index < settings->count; index++) {
         const bench_setting *setting = &settings->entries[index];
-        json_object_set_new(object, setting->key,
-                            setting->kind == BENCH_WHOLE ? json_integer((json_int_t)setting->value)
-                                                         : json_real(setting->value));
+        json_object_set_new(object, setting->key, setting_value(setting));
     }
     return object;
 }
@@ -111,6 +118,7 @@ json_t *series_row(const bench_job *job, const char *target, const bench_series 
         {"aborts", json_integer((json_int_t)middle->aborts)},
         {"aborts_hidden", json_boolean(series->aborts_hidden)},
         {"seconds", json_real(middle->seconds)},
+        {"joules", middle->joules > 0 ? json_real(middle->joules) : json_null()},
         {"commits_per_second", json_real(median)},
         {"slowest", json_real(rates.slowest)},
         {"fastest", json_real(rates.fastest)},

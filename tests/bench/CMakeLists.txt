@@ -1,4 +1,4 @@
-foreach(part IN ITEMS checks engines model points)
+foreach(part IN ITEMS checks energy engines model points)
     weft_add_test(bench_${part} SOURCES ${part}_test.c LIBRARIES weft_bench)
     set_tests_properties(bench_${part} PROPERTIES LABELS bench)
 endforeach()
@@ -11,6 +11,7 @@ add_library(bench_faulty_kernels OBJECT
     ${PROJECT_SOURCE_DIR}/workloads/bench/handover_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/kmeans_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/pipeline_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/stock_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/tree_kernel.c
     ${PROJECT_SOURCE_DIR}/workloads/bench/vacation_kernel.c)
 weft_target_defaults(bench_faulty_kernels)
@@ -18,6 +19,11 @@ target_link_libraries(bench_faulty_kernels PRIVATE weft_bench)
 target_compile_definitions(bench_faulty_kernels PRIVATE
     ENGINE_NAME=faulty ENGINE_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/engine_faulty.h")
 target_link_libraries(bench_engines PRIVATE bench_faulty_kernels)
+
+# One thread has no aborts, and commits every 2 microseconds. On eight, a plain word has some.
+add_test(NAME bench_simulated COMMAND stock-aborts threads=8 warmup=50 duration=200 reads=10 units=3)
+set_tests_properties(bench_simulated PROPERTIES LABELS bench TIMEOUT 120 PASS_REGULAR_EXPRESSION
+    "simulated.*\n +1( +0.00% +0.[45][0-9])+\n.*\n +8 +[0-9.]*[1-9][0-9.]*% [ 0-9.%]+\n")
 
 if(TARGET weft_bench_command)
     weft_add_test(bench_results SOURCES results_test.c LIBRARIES weft_bench_command)

@@ -1,11 +1,16 @@
 /* Each clause of each workload's check fails when the data is damaged in the way that it names. */
 #include "fixture.h"
 
+#include <weft/map.h>
+#include <weft/tree.h>
+
 #include "bench/bank.h"
 #include "bench/chains.h"
 #include "bench/handover.h"
 #include "bench/kmeans.h"
+#include "bench/maps.h"
 #include "bench/pipeline.h"
+#include "bench/stock.h"
 #include "bench/tree.h"
 #include "bench/vacation.h"
 
@@ -172,8 +177,8 @@ static void vacation_is_checked(void **state)
     EXPECT_WITH(self->customers->key, 0, "the tree is out of order");
     EXPECT_WITH(self->offers[2]->key, 0, "the tree is out of order");
     EXPECT_WITH(booking->kind, VACATION_KINDS, "a booking is damaged");
-    EXPECT_WITH(offer->booked, offer->units + 1, "an offer is overbooked");
-    EXPECT_WITH_ONE_MORE(offer->booked, "an offer disagrees with the customers' bookings");
+    EXPECT_WITH(*offer->booked, offer->units + 1, "an offer is overbooked");
+    EXPECT_WITH_ONE_MORE(*offer->booked, "an offer disagrees with the customers' bookings");
     EXPECT_WITH(self->offers[booking->kind], NULL, "a booking is for an offer that is gone");
     EXPECT_WITH_ONE_MORE(offer->units, "the number of units is wrong");
     EXPECT_WITH_ONE_MORE(booking->price, "the customers owe the wrong amount");
@@ -222,6 +227,64 @@ static void pipeline_is_checked(void **state)
     expect(mispriced);
 }
 
+static void stock_is_checked(void **state)
+{
+    (void)state;
+    stock *self = start("stock");
+    uint64_t *done = worker.tally.of;
+    EXPECT_WITH_ONE_MORE(*self->units,
+                         "the stock is not what the additions and subtractions leave");
+    EXPECT_WITH(done[STOCK_TAKEN], UINT32_MAX, "more was taken than there ever was");
+
+    worker.tally = (bench_tally){0};
+    *self->units = self->units_at_start;
+    EXPECT_WITH(done[STOCK_REFUSED], 1, "a subtraction failed although the stock never ran out");
+}
+
+static void map_is_checked(void **state)
+{
+    (void)state;
+    maps *self = start("map");
+    EXPECT_WITH_ONE_MORE(worker.tally.of[SET_SIZE], "the set has the wrong number of keys");
+    EXPECT_WITH_ONE_MORE(worker.tally.of[SET_CHECKSUM], "the set holds the wrong keys");
+
+    WEFT_ATOMIC(tx) {
+        for (uint64_t key = 0; key < 8; key++)
+            weft_map_put(tx, self->hashed, &key, &key);
+    }
+    expect("a key had the wrong value");
+    run_more();
+    assert_true(worker.tally.of[MAPS_WRONG_VALUES] > 0);
+}
+
+/* Keeps the second key. */
+static bool note_key(weft_tx *tx, const void *key, const void *value, void *arg)
+{
+    (void)tx;
+    (void)value;
+    uint64_t **noted = arg;
+    bool is_first = *noted == NULL;
+    *noted = (uint64_t *)key;
+    return is_first;
+}
+
+static void ordered_map_is_checked(void **state)
+{
+    (void)state;
+    maps *self = start("ordered-map");
+    static uint64_t *key;
+    WEFT_ATOMIC(tx) {
+        key = NULL;
+        weft_tree_scan(tx, self->ordered, NULL, NULL, note_key, &key);
+    }
+    if (!key) {
+        fail_msg("%s", "the map is empty");
+        return;
+    }
+    EXPECT_WITH(*key, 0, "the map is out of order");
+    EXPECT_WITH_ONE_MORE(worker.tally.of[MAPS_WRONG_VALUES], "a key had the wrong value");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -234,6 +297,9 @@ int main(void)
         cmocka_unit_test_teardown(vacation_is_checked, finish),
         cmocka_unit_test_teardown(handover_is_checked, finish),
         cmocka_unit_test_teardown(pipeline_is_checked, finish),
+        cmocka_unit_test_teardown(stock_is_checked, finish),
+        cmocka_unit_test_teardown(map_is_checked, finish),
+        cmocka_unit_test_teardown(ordered_map_is_checked, finish),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

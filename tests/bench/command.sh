@@ -6,6 +6,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 unset WEFT_MODE ITM_DEFAULT_METHOD
+export WEFT_POWERCAP=$scratch/absent # so that tables have the same columns on every machine
 quick=(--set operations=500,repeats=2)
 endless=(--set duration=3600) # with this, an error that is found only after the run times out
 
@@ -56,6 +57,19 @@ expect 0 '2  weft .* ok.*2  mutex .* 1\.00 +0\.00%  ok' handover "${quick[@]}"
 expect 2 "handover has no engine 'none'" handover --engine none --threads 1
 expect 2 'from 0.1 to 99.9' pipeline --set conflicts=100
 expect 2 'from 0 to 1000000' kmeans --set delay=-1
+
+expect 0 'reads=0,padding=2,.*balance=all.*2  weft .*2  mrv .*2  phases .*ratio is to weft' \
+    stock --threads 2 --set balance=all "${quick[@]}"
+expect 0 'balance=min-max' stock --list
+expect 2 "one of min-max, none, random, all, not 'min'" stock --set balance=min
+expect 0 '"engine": "phases".*"verified": true.*"balance": "min-max"' \
+    vacation --engine weft,phases --set relations=100 --format json "${quick[@]}"
+expect 0 'updates=10.*2  weft .* ok.*2  mutex .* ok' ordered-map --threads 2 "${quick[@]}"
+if [[ $("$weft" bench map --list) == *urcu* ]]; then
+    expect 0 '2  weft .* ok.*2  mutex .* ok.*2  urcu .* ok' map --threads 2 "${quick[@]}"
+else
+    expect 3 'no engine urcu' map --engine urcu
+fi
 
 expect 2 'name a workload'
 expect 2 "unknown workload 'bnak'" bnak

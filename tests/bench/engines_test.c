@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <string.h>
 
+#include "bench/amount.h"
 #include "bench/bank.h"
 #include "bench/measure.h"
 #include "engine_faulty.h"
@@ -41,12 +42,14 @@ BENCH_DECLARE_KERNEL(faulty, chains)
 BENCH_DECLARE_KERNEL(faulty, handover)
 BENCH_DECLARE_KERNEL(faulty, kmeans)
 BENCH_DECLARE_KERNEL(faulty, pipeline)
+BENCH_DECLARE_KERNEL(faulty, stock)
 BENCH_DECLARE_KERNEL(faulty, tree)
 BENCH_DECLARE_KERNEL(faulty, vacation)
 
 static void measure_roles(bench_job *job, const bench_kernel *kernel, bench_cast cast,
                           bench_sample samples[BENCH_ROLES])
 {
+    job->layout = kernel->layout;
     void *data = job->workload->create(job);
     assert_non_null(data);
     assert_int_equal(bench_measure(job, data, kernel, cast, samples), 0);
@@ -73,7 +76,8 @@ static void check_on_engine(const bench_workload *workload, const bench_kernel *
     /* kmeans rounds up to whole passes of 500 points. */
     assert_in_range(sample.commits, 5000 * threads,
                     5000 * threads + (strcmp(workload->name, "kmeans") == 0 ? 499 : 0));
-    if (strncmp(kernel->engine, "weft", 4) != 0 && strcmp(kernel->engine, "libitm") != 0)
+    if (strncmp(kernel->engine, "weft", 4) != 0 && strcmp(kernel->engine, "libitm") != 0 &&
+        !amount_is_counter(kernel->layout))
         assert_int_equal(sample.aborts, 0);
     assert_true(sample.aborts < UINT32_MAX); /* every commit counted its attempt */
 }
@@ -113,11 +117,11 @@ static void every_workload_notices_lost_transactions(void **state)
     const struct {
         const char *workload;
         const bench_kernel *kernel;
-    } cases[] = {{"bank", &bank_faulty},         {"hot", &bank_faulty},
-                 {"hashtable", &chains_faulty},  {"list", &chains_faulty},
-                 {"tree", &tree_faulty},         {"kmeans", &kmeans_faulty},
-                 {"vacation", &vacation_faulty}, {"audit", &bank_faulty},
-                 {"handover", &handover_faulty}, {"pipeline", &pipeline_faulty}};
+    } cases[] = {
+        {"bank", &bank_faulty},         {"hot", &bank_faulty},   {"hashtable", &chains_faulty},
+        {"list", &chains_faulty},       {"tree", &tree_faulty},  {"kmeans", &kmeans_faulty},
+        {"vacation", &vacation_faulty}, {"audit", &bank_faulty}, {"handover", &handover_faulty},
+        {"pipeline", &pipeline_faulty}, {"stock", &stock_faulty}};
     for (size_t index = 0; index < sizeof cases / sizeof *cases; index++) {
         bench_job job = small_job(cases[index].workload);
         faulty_fault = FAULT_NONE;
@@ -184,6 +188,24 @@ static void long_transactions_are_right_on_every_engine(void **state)
     }
 }
 
+static void counters_are_right_under_every_balancing_policy(void **state)
+{
+    (void)state;
+    const char *const policies[] = {[WEFT_BALANCE_MIN_MAX] = "min-max",
+                                    [WEFT_BALANCE_NONE] = "none",
+                                    [WEFT_BALANCE_RANDOM] = "random",
+                                    [WEFT_BALANCE_ALL] = "all"};
+    for (size_t policy = 0; policy < sizeof policies / sizeof *policies; policy++) {
+        bench_job job = small_job("stock");
+        set_if_present(&job, "reads", 0);
+        assert_true(
+            bench_setting_parse(bench_settings_find(&job.settings, "balance"), policies[policy]));
+        assert_int_equal(bench_count(&job.settings, "balance"), policy);
+        bench_sample sample = measure(&job, bench_find_kernel(job.workload, "mrv"), 3);
+        assert_string_equal(sample.fault, "");
+    }
+}
+
 static void a_crash_is_a_fault(void **state)
 {
     (void)state;
@@ -202,6 +224,7 @@ int main(void)
         cmocka_unit_test(a_second_attempt_counts_as_an_abort),
         cmocka_unit_test(each_role_does_its_own_work_and_has_its_own_sample),
         cmocka_unit_test(long_transactions_are_right_on_every_engine),
+        cmocka_unit_test(counters_are_right_under_every_balancing_policy),
         cmocka_unit_test(a_crash_is_a_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

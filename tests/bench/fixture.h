@@ -35,6 +35,8 @@ static inline bench_job small_job(const char *workload)
     set_if_present(&job, "bookings", 60);
     set_if_present(&job, "reads", 10);
     set_if_present(&job, "steps", 5);
+    set_if_present(&job, "units", 20);
+    set_if_present(&job, "padding", 0.2);
     return job;
 }
 

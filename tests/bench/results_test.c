@@ -12,8 +12,8 @@ static json_t *example_row(const char *input, const char *fault)
 {
     bench_job job = small_job("hot");
     job.input = input;
-    bench_sample ours[] = {{6000, 1, 2, ""}, {1000, 2, 1, ""}, {4000, 1000, 2, ""}};
-    bench_sample theirs[] = {{1000, 0, 1, ""}, {250, 0, 1, ""}, {4000, 0, 1, ""}};
+    bench_sample ours[] = {{6000, 1, 2, 0, ""}, {1000, 2, 1, 0, ""}, {4000, 1000, 2, 0, ""}};
+    bench_sample theirs[] = {{1000, 0, 1, 0, ""}, {250, 0, 1, 0, ""}, {4000, 0, 1, 0, ""}};
     snprintf(ours[1].fault, sizeof ours[1].fault, "%s", fault);
     return series_row(
         &job, "cpu", &(bench_series){.engine = "weft", .threads = 2, .samples = ours, .count = 3},
@@ -41,9 +41,9 @@ static void a_row_has_the_median_run_and_the_median_of_the_ratios(void **state)
     (void)state;
     expect_printed(
         "csv", example_row(NULL, ""),
-        "workload,target,engine,method,threads,commits,aborts,aborts_hidden,seconds,"
+        "workload,target,engine,method,threads,commits,aborts,aborts_hidden,seconds,joules,"
         "commits_per_second,slowest,fastest,baseline,ratio,verified,seed,input,settings\n"
-        "hot,cpu,weft,,2,4000,1000,false,2,2000,1000,3000,mutex,3,true,1,,\"duration=0.1,");
+        "hot,cpu,weft,,2,4000,1000,false,2,,2000,1000,3000,mutex,3,true,1,,\"duration=0.1,");
     expect_printed("table", example_row(NULL, ""), "2,000    100%    3.00   20.00%  ok\n");
 }
 
@@ -58,8 +58,8 @@ static void a_role_stands_beside_its_speed_alone(void **state)
 {
     (void)state;
     bench_job job = small_job("audit");
-    bench_sample together[] = {{300, 0, 1, ""}, {100, 0, 1, ""}, {200, 0, 1, ""}};
-    bench_sample alone[] = {{1000, 0, 1, ""}, {250, 0, 1, ""}, {4000, 0, 1, ""}};
+    bench_sample together[] = {{300, 0, 1, 0, ""}, {100, 0, 1, 0, ""}, {200, 0, 1, 0, ""}};
+    bench_sample alone[] = {{1000, 0, 1, 0, ""}, {250, 0, 1, 0, ""}, {4000, 0, 1, 0, ""}};
     bench_series series = {"weft", NULL, 2, together, 3, true, "audits", alone};
     expect_printed(
         "table", series_row(&job, "cpu", &series, NULL),
@@ -67,6 +67,16 @@ static void a_role_stands_beside_its_speed_alone(void **state)
     strcpy(alone[2].fault, "wrong");
     expect_printed("table", series_row(&job, "cpu", &series, NULL),
                    "1,000       -    100%       -   hidden  FAILED\n");
+}
+
+static void joules_are_shown_where_they_are_known(void **state)
+{
+    (void)state;
+    bench_job job = small_job("hot");
+    bench_sample sample = {5000, 0, 1, 2.5, ""};
+    bench_series series = {.engine = "weft", .threads = 2, .samples = &sample, .count = 1};
+    expect_printed("json", series_row(&job, "cpu", &series, NULL), "\"joules\": 2.5,");
+    expect_printed("table", series_row(&job, "cpu", &series, NULL), "2.50        2,000  ok\n");
 }
 
 static void names_stay_text(void **state)
@@ -105,6 +115,7 @@ int main(void)
         cmocka_unit_test(a_row_has_the_median_run_and_the_median_of_the_ratios),
         cmocka_unit_test(one_failed_run_fails_the_row_and_leaves_no_ratio),
         cmocka_unit_test(a_role_stands_beside_its_speed_alone),
+        cmocka_unit_test(joules_are_shown_where_they_are_known),
         cmocka_unit_test(names_stay_text),
         cmocka_unit_test(a_failed_check_gives_status_1_and_its_rows),
     };

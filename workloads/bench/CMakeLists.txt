@@ -2,8 +2,9 @@
 # "bench/NAME.h".
 
 add_library(weft_bench STATIC
-    allocate.c measure.c settings.c workload.c
-    bank.c chains.c handover.c kmeans.c pipeline.c points.c red_black.c set.c tree.c vacation.c)
+    allocate.c amount.c energy.c measure.c settings.c workload.c
+    bank.c chains.c handover.c kmeans.c maps.c pipeline.c points.c red_black.c set.c stock.c
+    tree.c vacation.c)
 weft_target_defaults(weft_bench)
 target_link_libraries(weft_bench PUBLIC m)
 
@@ -18,3 +19,37 @@ weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES locks
 weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES rwlock SOURCES bank_kernel.c)
 weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft weft_resumable mutex
     SOURCES handover_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft mrv phases mutex
+    SOURCES stock_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES mrv phases SOURCES vacation_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft mutex SOURCES maps_kernel.c)
+
+# The maps of libweft once more, with no transactions. They are linted as part of the library.
+set(containers ${PROJECT_SOURCE_DIR}/src/containers)
+add_library(weft_plain_containers OBJECT ${containers}/map.c ${containers}/tree.c)
+weft_target_defaults(weft_plain_containers)
+set_target_properties(weft_plain_containers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(weft_plain_containers PRIVATE weft_engines)
+target_compile_options(weft_plain_containers PRIVATE
+    "SHELL:-include '${CMAKE_CURRENT_SOURCE_DIR}/plain_containers.h'")
+target_sources(weft_bench PRIVATE $<TARGET_OBJECTS:weft_plain_containers>)
+
+function(weft_find_urcu)
+    if(CMAKE_CROSSCOMPILING OR "${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_RELEASE}" MATCHES "-fsanitize=thread")
+        weft_leave_out("the urcu engine" "it is not for cross builds or ThreadSanitizer")
+        return()
+    endif()
+    find_path(URCU_INCLUDE_DIR urcu/urcu-qsbr.h)
+    find_library(URCU_CDS_LIBRARY urcu-cds)
+    find_library(URCU_QSBR_LIBRARY urcu-qsbr)
+    if(NOT URCU_INCLUDE_DIR OR NOT URCU_CDS_LIBRARY OR NOT URCU_QSBR_LIBRARY)
+        weft_leave_out("the urcu engine" "userspace RCU was not found")
+        return()
+    endif()
+    target_sources(weft_bench PRIVATE urcu_map.c)
+    set_source_files_properties(urcu_map.c PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
+    target_include_directories(weft_bench SYSTEM PRIVATE ${URCU_INCLUDE_DIR})
+    target_compile_definitions(weft_bench PUBLIC WEFT_HAVE_URCU)
+    target_link_libraries(weft_bench PUBLIC ${URCU_CDS_LIBRARY} ${URCU_QSBR_LIBRARY})
+endfunction()
+weft_find_urcu()

@@ -9,6 +9,10 @@
 #include "engine.h"
 #include "workload.h"
 
+#ifndef ENGINE_LAYOUT
+#define ENGINE_LAYOUT LAYOUT_USUAL
+#endif
+
 /* Defines this engine's bench_kernel for the workload. */
 #define BENCH_KERNEL(name, run)                    \
     static void enter(void)                        \
@@ -20,7 +24,7 @@
         ENGINE_THREAD_LEAVE();                     \
     }                                              \
     extern const bench_kernel ENGINE_SYMBOL(name); \
-    const bench_kernel ENGINE_SYMBOL(name) = {ENGINE_LABEL, enter, run, leave}
+    const bench_kernel ENGINE_SYMBOL(name) = {ENGINE_LABEL, enter, run, leave, ENGINE_LAYOUT}
 
 UNINSTRUMENTED __attribute__((noreturn)) static inline void out_of_memory_in_block(void)
 {
@@ -35,12 +39,13 @@ UNINSTRUMENTED __attribute__((noreturn)) static inline void fail_in_block(const 
 }
 
 /* Allocates an object inside a block. Never null. */
-#define NEW(tx, type)                                  \
-    __extension__({                                    \
-        void *new_object = ALLOCATE(tx, sizeof(type)); \
-        if (!new_object)                               \
-            out_of_memory_in_block();                  \
-        (type *)new_object;                            \
+#define NEW(tx, type) NEW_OF_SIZE(tx, type, sizeof(type))
+#define NEW_OF_SIZE(tx, type, size)            \
+    __extension__({                            \
+        void *new_object = ALLOCATE(tx, size); \
+        if (!new_object)                       \
+            out_of_memory_in_block();          \
+        (type *)new_object;                    \
     })
 
 #endif

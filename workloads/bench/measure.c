@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "energy.h"
 #include "support/team.h"
 #include "support/timing.h"
 
@@ -25,6 +26,7 @@ typedef struct measurement {
     uint64_t operations; /* for each thread; 0 to go by the clock */
     double phases[2];    /* the length of each, in seconds */
     size_t phase_count;
+    double joules; /* of the last phase */
     bench_worker *workers;
     struct interval {
         double start;
@@ -41,6 +43,16 @@ static void sleep_for(double seconds)
     }
 }
 
+static void sleep_and_poll(double seconds, energy_meter *meter)
+{
+    while (seconds > ENERGY_POLL_SECONDS) {
+        sleep_for(ENERGY_POLL_SECONDS);
+        energy_poll(meter);
+        seconds -= ENERGY_POLL_SECONDS;
+    }
+    sleep_for(seconds);
+}
+
 static void set_limits(measurement *self, uint64_t limit)
 {
     for (unsigned index = 0; index < self->threads; index++)
@@ -51,12 +63,15 @@ static void keep_time(measurement *self)
 {
     for (size_t phase = 0; phase < self->phase_count; phase++) {
         set_limits(self, self->operations ? self->operations : UINT64_MAX);
+        energy_meter meter;
+        energy_start(&meter);
         pthread_barrier_wait(&self->whole_team);
         if (!self->operations) {
-            sleep_for(self->phases[phase]);
+            sleep_and_poll(self->phases[phase], &meter);
             set_limits(self, 0);
         }
         pthread_barrier_wait(&self->whole_team);
+        self->joules = energy_stop(&meter);
     }
 }
 
@@ -119,16 +134,13 @@ static void sum_up(const measurement *self, unsigned role, bench_sample *sample)
         whole.start = fmin(whole.start, self->intervals[index].start);
         whole.end = fmax(whole.end, self->intervals[index].end);
         sample->seconds = whole.end - whole.start;
+        sample->joules = self->joules;
     }
 }
 
 static const char *check(const measurement *self, const bench_workload *workload)
 {
-    bench_tally tally = {0};
-    for (unsigned index = 0; index < self->threads; index++) {
-        for (size_t entry = 0; entry < BENCH_TALLIES; entry++)
-            tally.of[entry] += self->workers[index].tally.of[entry];
-    }
+    const bench_tally tally = bench_total(self->workers, self->threads);
     return workload->check(self->data, &tally);
 }
 
@@ -145,6 +157,8 @@ __attribute__((noreturn)) static void run_child(measurement *self, const bench_j
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     prepare(self, job);
+    if (job->workload->settle_in)
+        job->workload->settle_in(self->data);
     double with_warmup = 0;
     report->error = team_run(self->threads + 1, take_part, self, &with_warmup);
     if (report->error == 0) {

@@ -9,6 +9,13 @@ typedef struct tree_walk {
     int black_height; /* of the first path; negative until that has been walked */
 } tree_walk;
 
+/* What a walk needs once it is back from the left. */
+static void prefetch_rest(const tree_node *node)
+{
+    __builtin_prefetch(node->child[RIGHT]);
+    __builtin_prefetch(node->value);
+}
+
 static const char *check_below(tree_walk *walk, const tree_node *node, const tree_node *parent,
                                int blacks)
 {
@@ -22,6 +29,7 @@ static const char *check_below(tree_walk *walk, const tree_node *node, const tre
     if (node->colour != BLACK && (!parent || parent->colour != BLACK))
         return "a red node of the tree has no black parent";
     blacks += node->colour == BLACK;
+    prefetch_rest(node);
 
     const char *fault = check_below(walk, node->child[LEFT], node, blacks);
     if (fault)
@@ -43,6 +51,7 @@ void tree_destroy(tree_node *root, void (*destroy_value)(void *value))
 {
     if (!root)
         return;
+    prefetch_rest(root);
     tree_destroy(root->child[LEFT], destroy_value);
     tree_destroy(root->child[RIGHT], destroy_value);
     destroy_value(root->value);

@@ -29,10 +29,11 @@ typedef struct set_plan {
     bench_tally at_start;
 } set_plan;
 
-#define SET_SETTINGS(keys, most_keys)                                                           \
-    {"keys", keys, 1, most_keys, BENCH_WHOLE, "keys at the start, from a range twice as wide"}, \
-    {                                                                                           \
-        "updates", 20, 0, 100, BENCH_FRACTIONAL, "percentage of inserts and removes together"   \
+#define SET_SETTINGS(keys, most_keys) SET_SETTINGS_WITH(keys, most_keys, 20)
+#define SET_SETTINGS_WITH(keys, most_keys, updates)                                                \
+    {"keys", keys, 1, most_keys, BENCH_WHOLE, "keys at the start, from a range twice as wide"},    \
+    {                                                                                              \
+        "updates", updates, 0, 100, BENCH_FRACTIONAL, "percentage of inserts and removes together" \
     }
 
 /* Reads the settings and fills the set. insert() returns whether the key was new. */

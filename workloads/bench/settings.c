@@ -1,6 +1,7 @@
 #include "settings.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,8 +28,33 @@ bench_setting *bench_settings_find(bench_settings *settings, const char *key)
     return index < settings->count ? &settings->entries[index] : NULL;
 }
 
+const char *bench_setting_name(const bench_setting *setting, char name[BENCH_NAME_SIZE])
+{
+    const char *separator = strchr(setting->meaning, ':');
+    for (int skipped = 0; skipped < (int)setting->value; skipped++)
+        separator = strchr(separator + 1, ',');
+    snprintf(name, BENCH_NAME_SIZE, "%.*s", (int)strcspn(separator + 2, ","), separator + 2);
+    return name;
+}
+
+static bool parse_name(bench_setting *setting, const char *text)
+{
+    char name[BENCH_NAME_SIZE];
+    bench_setting candidate = *setting;
+    for (int value = 0; value <= (int)setting->most; value++) {
+        candidate.value = value;
+        if (strcmp(bench_setting_name(&candidate, name), text) == 0) {
+            *setting = candidate;
+            return true;
+        }
+    }
+    return false;
+}
+
 bool bench_setting_parse(bench_setting *setting, const char *text)
 {
+    if (setting->kind == BENCH_NAMED)
+        return parse_name(setting, text);
     char *end = NULL;
     double value = strtod(text, &end);
     if (end == text || *end != '\0' || !(value >= setting->least && value <= setting->most) ||

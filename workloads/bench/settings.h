@@ -7,7 +7,8 @@
 #include <stdint.h>
 
 enum {
-    BENCH_MAX_SETTINGS = 32
+    BENCH_MAX_SETTINGS = 32,
+    BENCH_NAME_SIZE = 32
 };
 
 /* A table of these ends with a null key. */
@@ -18,7 +19,9 @@ typedef struct bench_setting {
     double most;
     enum {
         BENCH_WHOLE,
-        BENCH_FRACTIONAL
+        BENCH_FRACTIONAL,
+        BENCH_NAMED /* `meaning` ends with names for the values from 0, as in "size: small, large"
+                     */
     } kind;
     const char *meaning;
 } bench_setting;
@@ -34,8 +37,11 @@ void bench_settings_add(bench_settings *settings, const bench_setting *table);
 /* Null if there is no such key. */
 bench_setting *bench_settings_find(bench_settings *settings, const char *key);
 
-/* False, with the setting unchanged, unless the text is a number that the setting allows. */
+/* False, with the setting unchanged, unless the text is a value that the setting allows. */
 bool bench_setting_parse(bench_setting *setting, const char *text);
+
+/* Fills in and returns the name of a BENCH_NAMED setting's value. */
+const char *bench_setting_name(const bench_setting *setting, char name[BENCH_NAME_SIZE]);
 
 /* The key must exist. */
 double bench_number(const bench_settings *settings, const char *key);

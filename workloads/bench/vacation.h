@@ -23,8 +23,8 @@ enum {
 /* A car, flight or room, of which there are some units. It is removed when it has none. */
 typedef struct vacation_offer {
     uint64_t units;
-    uint64_t booked;
     uint64_t price;
+    uint64_t booked[]; /* an amount */
 } vacation_offer;
 
 typedef struct vacation_booking {
@@ -39,11 +39,15 @@ typedef struct vacation_customer {
 } vacation_customer;
 
 typedef struct vacation {
+    bench_layout layout;
+    uint32_t balance;
     uint32_t relations;
     uint32_t range; /* queries name ids below this */
     uint32_t queries;
     uint64_t booking_share;
     uint64_t units_at_start;
+    uintptr_t lowest; /* the addresses of the first rows lie between these */
+    uintptr_t highest;
     tree_node *offers[VACATION_KINDS] BENCH_ALIGNED;
     tree_node *customers;
 } vacation;

@@ -1,3 +1,4 @@
+#include "amount_access.h"
 #include "red_black_access.h"
 #include "vacation.h"
 
@@ -6,6 +7,11 @@
 UNINSTRUMENTED static inline uint64_t query_at(const uint64_t *queries, uint32_t index)
 {
     return queries[index];
+}
+
+UNINSTRUMENTED static inline uint32_t balance_of(const vacation *self)
+{
+    return self->balance;
 }
 
 static inline uint64_t kind_of(uint64_t query)
@@ -44,7 +50,7 @@ static outcome book(engine_tx *tx, vacation *self, const uint64_t *queries, uint
             uint64_t query = query_at(queries, index);
             uint64_t id = bench_scale(query, range);
             vacation_offer *offer = kind_of(query) == kind ? find_offer(tx, self, kind, id) : NULL;
-            if (!offer || LOAD(tx, &offer->booked) == LOAD(tx, &offer->units))
+            if (!offer || amount_read(tx, offer->booked) == LOAD(tx, &offer->units))
                 continue;
             uint64_t price = LOAD(tx, &offer->price);
             if (price > best_price) {
@@ -71,7 +77,7 @@ static outcome book(engine_tx *tx, vacation *self, const uint64_t *queries, uint
         booking->price = best_price;
         booking->next = LOAD(tx, &customer->bookings);
         STORE(tx, &customer->bookings, booking);
-        STORE(tx, &best->booked, LOAD(tx, &best->booked) + 1);
+        amount_add(tx, best->booked, 1);
         done.bookings++;
         done.owed += best_price;
     }
@@ -90,7 +96,8 @@ static outcome check_out(engine_tx *tx, vacation *self, uint64_t customer_id)
     while (booking) {
         vacation_offer *offer =
             find_offer(tx, self, LOAD(tx, &booking->kind), LOAD(tx, &booking->id));
-        STORE(tx, &offer->booked, LOAD(tx, &offer->booked) - 1);
+        if (offer) /* with no offer, or nothing booked, the check will fail */
+            amount_subtract(tx, offer->booked, 1);
         done.bookings--;
         done.owed -= LOAD(tx, &booking->price);
         vacation_booking *next = LOAD(tx, &booking->next);
@@ -117,9 +124,9 @@ static uint64_t restock(engine_tx *tx, vacation *self, uint64_t query, uint32_t 
             STORE(tx, &offer->units, LOAD(tx, &offer->units) + VACATION_BATCH);
             STORE(tx, &offer->price, price);
         } else {
-            offer = NEW(tx, vacation_offer);
+            offer = NEW_OF_SIZE(tx, vacation_offer, sizeof *offer + amount_size(ENGINE_LAYOUT));
             offer->units = VACATION_BATCH;
-            offer->booked = 0;
+            amount_start(ENGINE_LAYOUT, offer->booked, 0, balance_of(self));
             offer->price = price;
             tree_add(tx, table, id, offer);
         }
@@ -127,12 +134,13 @@ static uint64_t restock(engine_tx *tx, vacation *self, uint64_t query, uint32_t 
     }
 
     uint64_t units = offer ? LOAD(tx, &offer->units) : 0;
-    if (!offer || units - LOAD(tx, &offer->booked) < VACATION_BATCH)
+    if (!offer || units - amount_read(tx, offer->booked) < VACATION_BATCH)
         return 0;
     if (units > VACATION_BATCH) {
         STORE(tx, &offer->units, units - VACATION_BATCH);
     } else {
         tree_remove(tx, table, node);
+        amount_discard(tx, offer->booked);
         RELEASE(tx, offer);
     }
     return -(uint64_t)VACATION_BATCH;

@@ -54,6 +54,16 @@ static inline void bench_committed(bench_worker *worker)
         worker->work_result = worker->work_result * worker->work_result + step;
 }
 
+static inline bench_tally bench_total(const bench_worker *workers, unsigned count)
+{
+    bench_tally total = {{0}};
+    for (unsigned index = 0; index < count; index++) {
+        for (size_t entry = 0; entry < BENCH_TALLIES; entry++)
+            total.of[entry] += workers[index].tally.of[entry];
+    }
+    return total;
+}
+
 /* Scales 32 random bits to a number below the bound. */
 static inline uint32_t bench_scale(uint64_t bits, uint32_t bound)
 {

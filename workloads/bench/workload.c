@@ -6,22 +6,20 @@
 #include "chains.h"
 #include "handover.h"
 #include "kmeans.h"
+#include "maps.h"
 #include "pipeline.h"
+#include "stock.h"
 #include "tree.h"
 #include "vacation.h"
 
 const bench_workload *const bench_workloads[] = {
-    &bank_workload,
-    &hashtable_workload,
-    &tree_workload,
-    &list_workload,
-    &hot_workload,
-    &kmeans_workload,
-    &vacation_workload,
-    &audit_workload,
-    &handover_workload,
-    &pipeline_workload,
-    NULL,
+    &bank_workload,        &hashtable_workload,
+    &tree_workload,        &list_workload,
+    &hot_workload,         &kmeans_workload,
+    &vacation_workload,    &audit_workload,
+    &handover_workload,    &pipeline_workload,
+    &stock_workload,       &map_workload,
+    &ordered_map_workload, NULL,
 };
 
 const bench_setting bench_common_settings[] = {

@@ -12,11 +12,21 @@
 
 typedef struct bench_workload bench_workload;
 
+/* The form in which an engine needs a workload's data. It is built once for each that is in use. */
+typedef enum bench_layout {
+    LAYOUT_USUAL,
+    LAYOUT_MRV,    /* amounts are counters with multi-record values */
+    LAYOUT_PHASES, /* they are counters with phase reconciliation */
+    LAYOUT_URCU,   /* the map is userspace RCU's */
+    BENCH_LAYOUTS
+} bench_layout;
+
 /* Everything that decides a workload's data and operations. */
 typedef struct bench_job {
     const bench_workload *workload;
     bench_settings settings;
     uint64_t seed;
+    bench_layout layout;
     const char *input; /* a path, or null */
     char error[TEXT_ERROR_SIZE];
 } bench_job;
@@ -27,6 +37,7 @@ typedef struct bench_kernel {
     void (*enter)(void);
     void (*run)(void *data, bench_worker *worker); /* for as long as bench_running() */
     void (*leave)(void);
+    bench_layout layout;
 } bench_kernel;
 
 struct bench_workload {
@@ -34,6 +45,7 @@ struct bench_workload {
     const char *summary;
     const bench_setting *settings;
     const bench_kernel *const *kernels; /* ends with null */
+    const char *baseline; /* the engine that ratios are to by default; null for `mutex` */
     bool reads_input;
     unsigned usual_threads; /* the default, for a workload that is meant for one number of them */
     /* Null if all threads do alike. Otherwise the last of several threads has the second role, and
@@ -43,6 +55,8 @@ struct bench_workload {
     /* Returns the data, or null with the cause in job->error. Corrects any settings that the input
      * overrides. */
     void *(*create)(bench_job *job);
+    /* If not null, runs in a measurement's process before its threads start. */
+    void (*settle_in)(void *data);
     /* Returns null if the data is what the tally says that it should be, or else what is wrong. */
     const char *(*check)(const void *data, const bench_tally *tally);
     void (*destroy)(void *data);

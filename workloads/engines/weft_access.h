@@ -6,6 +6,7 @@
 
 typedef weft_tx engine_tx;
 
+#define ENGINE_IS_WEFT
 #define LOAD(tx, address) weft_load(tx, address)
 #define STORE(tx, address, value) weft_store(tx, address, value)
 #define ALLOCATE(tx, size) weft_malloc(tx, size)

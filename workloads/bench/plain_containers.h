@@ -1,0 +1,41 @@
+/* The containers with no transactions. Included first, this turns the sources of libweft's maps
+ * into sequential code under other names, which ignores its `tx`. */
+#ifndef WEFT_BENCH_PLAIN_CONTAINERS_H
+#define WEFT_BENCH_PLAIN_CONTAINERS_H
+
+#include <string.h>
+#include <weft.h>
+
+#include "plain_access.h"
+
+#undef weft_load
+#undef weft_store
+#define weft_load(tx, address) LOAD(tx, address)
+#define weft_store(tx, address, value) STORE(tx, address, value)
+#define weft_read(tx, destination, shared, size) \
+    ((void)(tx), (void)memcpy(destination, shared, size))
+#define weft_write(tx, shared, source, size) ((void)(tx), (void)memcpy(shared, source, size))
+#define weft_malloc(tx, size) ALLOCATE(tx, size)
+#define weft_free(tx, memory) RELEASE(tx, memory)
+
+#define weft_map_create plain_map_create
+#define weft_map_destroy plain_map_destroy
+#define weft_map_extract plain_map_extract
+#define weft_map_get plain_map_get
+#define weft_map_insert plain_map_insert
+#define weft_map_put plain_map_put
+#define weft_map_remove plain_map_remove
+#define weft_map_scan plain_map_scan
+#define weft_map_size plain_map_size
+#define weft_tree_create plain_tree_create
+#define weft_tree_destroy plain_tree_destroy
+#define weft_tree_extract plain_tree_extract
+#define weft_tree_get plain_tree_get
+#define weft_tree_insert plain_tree_insert
+#define weft_tree_put plain_tree_put
+#define weft_tree_remove plain_tree_remove
+#define weft_tree_scan plain_tree_scan
+#define weft_tree_seek plain_tree_seek
+#define weft_tree_size plain_tree_size
+
+#endif

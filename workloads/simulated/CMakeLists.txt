@@ -1,0 +1,22 @@
+# The workload `stock` on the simulated engine, which cannot be linked beside the real one.
+
+add_library(weft_simulated_bench INTERFACE)
+target_include_directories(weft_simulated_bench INTERFACE .. ../engines)
+target_link_libraries(weft_simulated_bench INTERFACE weft_simulated m)
+
+add_executable(stock-aborts
+    stock_aborts.c ../bench/allocate.c ../bench/amount.c ../bench/settings.c ../bench/stock.c)
+weft_target_defaults(stock-aborts)
+set_target_properties(stock-aborts PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(stock-aborts PRIVATE weft_simulated_bench)
+target_link_options(stock-aborts PRIVATE LINKER:--wrap=sim_pause)
+
+foreach(engine IN ITEMS weft mrv phases)
+    set(objects weft_simulated_stock_on_${engine})
+    add_library(${objects} OBJECT ../bench/stock_kernel.c)
+    weft_target_defaults(${objects})
+    target_link_libraries(${objects} PRIVATE weft_simulated_bench)
+    target_compile_definitions(
+        ${objects} PRIVATE ENGINE_NAME=${engine} ENGINE_HEADER="engine_${engine}.h")
+    target_link_libraries(stock-aborts PRIVATE ${objects})
+endforeach()
