@@ -22,6 +22,7 @@ static void name_site(site_profile *site, const char *name)
         kept--; /* not from the middle of a UTF-8 character */
     memcpy(site->name, name + length - kept, kept + 1);
     site->countdown = site->period = 1;
+    site->first_ns = weft_os_now_ns();
 }
 
 bool weft_profile_adopt(thread_state *self)
@@ -71,14 +72,14 @@ static void add_event(const thread_state *self, event_kind kind, uint64_t start_
     store_release(&event->site, self->profile->site);
 }
 
-/* The transactions that a sample stands for all ran since the last one. That bounds the error from
- * a sample in which the thread lost its processor. */
-static void add_estimate(thread_profile *profile, time_use use, uint64_t weight,
-                         uint64_t sampled_ns)
+/* A site cannot have taken longer than the time since its first transaction. That bounds the error
+ * from a sample in which the thread lost its processor. */
+static void add_estimate(thread_profile *profile, time_use use, uint64_t amount_ns, uint64_t now)
 {
-    const uint64_t estimate = weight * sampled_ns;
-    const uint64_t most = profile->began_ns - profile->site->sampled_ns + sampled_ns;
-    count_up(&profile->site->counts.nanoseconds[use], estimate < most ? estimate : most);
+    uint64_t *sum = &profile->site->counts.nanoseconds[use];
+    const uint64_t estimate = load_relaxed(sum) + amount_ns;
+    const uint64_t most = now - profile->site->first_ns;
+    store_relaxed(sum, estimate < most ? estimate : most);
 }
 
 static void start_timing(thread_state *self, uint64_t weight, uint64_t now)
@@ -112,8 +113,9 @@ void weft_profile_attempt(thread_state *self)
     const uint64_t now = weft_os_now_ns();
     /* A short spin for the turn is not timed where it happens. */
     if (self->duties & (DUTY_UNLOCK | DUTY_UNLEND))
-        add_estimate(profile, TIME_TURN, profile->attempt_weight,
-                     now - profile->attempt_began_ns - profile->queued_ns);
+        add_estimate(
+            profile, TIME_TURN,
+            profile->attempt_weight * (now - profile->attempt_began_ns - profile->queued_ns), now);
     profile->attempt_began_ns = now;
     profile->queued_ns = 0;
     weft_inquiry_find_winner(self);
@@ -145,11 +147,13 @@ void weft_profile_abort(thread_state *self, cause why, bool partial)
         count_up(&counts->partial, 1);
         return;
     }
-    add_estimate(profile, TIME_WASTED, profile->attempt_weight, now - profile->attempt_began_ns);
+    add_estimate(profile, TIME_WASTED, profile->attempt_weight * (now - profile->attempt_began_ns),
+                 now);
     if (profile->attempt_weight)
         add_event(self, EVENT_ABORT, profile->attempt_began_ns, now);
     profile->attempt_began_ns = now;
     profile->attempt_weight = 1;
+    store_relaxed(&profile->site->sleeping, why == CAUSE_RETRY);
     profile->left = why == CAUSE_CANCELLED || why == CAUSE_FAILED;
 }
 
@@ -164,7 +168,6 @@ static void plan_next_sample(site_profile *site, uint64_t duration_ns, uint64_t 
     period += 1 - scatter(now) % (period / 4 + 1);
     store_relaxed(&site->period, period);
     store_relaxed(&site->countdown, period);
-    site->sampled_ns = now;
 }
 
 void weft_profile_end(thread_state *self)
@@ -172,6 +175,7 @@ void weft_profile_end(thread_state *self)
     thread_profile *profile = self->profile;
     site_profile *site = profile->site;
     const uint64_t now = weft_os_now_ns();
+    store_relaxed(&site->sleeping, 0);
     if (!profile->left)
         add_event(self, EVENT_COMMIT, profile->attempt_began_ns, now);
     if (profile->weight) {
@@ -179,7 +183,7 @@ void weft_profile_end(thread_state *self)
         const unsigned bucket = 63 - (unsigned)__builtin_clzll(duration | 1);
         count_up(&site->counts.durations[bucket < PROFILE_BUCKETS ? bucket : PROFILE_BUCKETS - 1],
                  profile->weight);
-        add_estimate(profile, TIME_TOTAL, profile->weight, duration - profile->paused_ns);
+        add_estimate(profile, TIME_TOTAL, profile->weight * (duration - profile->paused_ns), now);
         plan_next_sample(site, duration - profile->paused_ns, now);
     }
     weft_inquiry_close(self, now);

@@ -37,9 +37,10 @@ typedef struct site_counts {
 /* One thread's record of one outermost block. Never freed. Other threads only read it. */
 typedef struct site_profile {
     uintptr_t key;
-    uint64_t countdown;  /* transactions until the next that is timed, that one included */
-    uint64_t period;     /* what it counted down from */
-    uint64_t sampled_ns; /* when the last sample ended */
+    uint64_t countdown; /* transactions until the next that is timed, that one included */
+    uint64_t period;    /* what it counted down from */
+    uint64_t first_ns;  /* when its first transaction began */
+    uint32_t sleeping;  /* its transaction is in weft_retry(), and so has not committed */
     site_counts counts;
     uintptr_t body; /* for weft_run with no name, the function that names the site */
     char name[PROFILE_NAME_BYTES];

@@ -19,6 +19,7 @@ enum {
 
 process_profile *weft_profile;
 static char *path_pattern;
+static size_t folder_length; /* of the part that the user did not write */
 
 /* A child of fork() writes only to a path of its own. */
 static bool is_child;
@@ -35,6 +36,7 @@ void weft_profile_start(const char *path)
     /* The program may change its directory. */
     char folder[PATH_MAX];
     const bool relative = *path != '/' && getcwd(folder, sizeof folder);
+    folder_length = relative ? strlen(folder) : 0;
     if (asprintf(&path_pattern, "%s%s%s", relative ? folder : "", relative ? "/" : "", path) >= 0)
         weft_profile = calloc(1, sizeof *weft_profile);
     if (weft_profile)
@@ -127,7 +129,7 @@ static void merge_site(site_list *list, site_profile *site)
         return;
     merged_site *merged = site->body ? find_body(list, site->body) : find_name(list, site->name);
     site->id = (uint32_t)(merged - list->sites) + 1;
-    merged->counts.begun += site_begun(site);
+    merged->counts.begun += site_begun(site) - load_relaxed(&site->sleeping);
     add_counts(merged->counts.aborts, site->counts.aborts, CAUSE_COUNT);
     add_counts(&merged->counts.partial, &site->counts.partial, 1);
     add_counts(merged->counts.nanoseconds, site->counts.nanoseconds, TIME_USES);
@@ -193,7 +195,12 @@ static void write_conflicts(FILE *file)
                                         [CONFLICT_FALSE] = "false",
                                         [CONFLICT_ALIAS] = "alias",
                                         [CONFLICT_UNKNOWN] = "unknown"};
-    latch_acquire(&weft_profile->conflicts_lock);
+    /* A signal handler that calls exit() may have interrupted the holder. */
+    for (unsigned step = 0; !latch_try(&weft_profile->conflicts_lock); step++) {
+        if (step == 4 * WHILE_NAPPING)
+            return;
+        backoff(step);
+    }
     for (size_t i = 0; i < PROFILE_CONFLICTS; i++) {
         const profile_conflict *each = &weft_profile->conflicts[i];
         if (each->count == 0 || !each->loser->id || !each->winner->id)
@@ -222,10 +229,10 @@ static void write_events(FILE *file)
     }
 }
 
-static bool write_to(const char *path)
+static bool write_to(const char *path, const char *mode)
 {
     site_list *list = calloc(1, sizeof *list);
-    FILE *file = list ? fopen(path, "we") : NULL;
+    FILE *file = list ? fopen(path, mode) : NULL;
     if (!file) {
         free(list);
         return false;
@@ -244,15 +251,30 @@ static bool write_to(const char *path)
     return fclose(file) == 0 && written;
 }
 
+/* What the program has printed there has to stay. */
+static bool is_standard_stream(const char *path)
+{
+    struct stat target;
+    struct stat stream;
+    for (int descriptor = STDOUT_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        if (stat(path, &target) == 0 && fstat(descriptor, &stream) == 0 &&
+            target.st_dev == stream.st_dev && target.st_ino == stream.st_ino) {
+            (void)fflush(descriptor == STDOUT_FILENO ? stdout : stderr);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A file appears whole or not at all. A pipe, a device or a link is written where it is. */
 static bool write_whole(const char *path)
 {
     struct stat status;
     if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return write_to(path);
+        return write_to(path, is_standard_stream(path) ? "ae" : "we");
     char temporary[PATH_MAX + 32];
     (void)snprintf(temporary, sizeof temporary, "%s.%d.tmp", path, (int)getpid());
-    if (write_to(temporary) && rename(temporary, path) == 0)
+    if (write_to(temporary, "wxe") && rename(temporary, path) == 0)
         return true;
     const int first_error = errno;
     unlink(temporary);
@@ -263,9 +285,11 @@ static bool write_whole(const char *path)
 /* Last, so that the transactions of other destructors count. */
 __attribute__((destructor(101))) static void write_at_exit(void)
 {
-    if (!weft_profile)
+    /* A helper program that inherits the variable must not replace the profile with an empty one.
+     */
+    if (!weft_profile || thread_count() == 0)
         return;
-    const char *mark = strstr(path_pattern, "%p");
+    const char *mark = strstr(path_pattern + folder_length, "%p");
     if (is_child && !mark)
         return;
     char path[PATH_MAX];

@@ -3,6 +3,7 @@
 #include "gate.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 thread_table weft_threads;
 _Thread_local thread_state *weft_self __attribute__((tls_model("initial-exec")));
@@ -64,7 +65,9 @@ void weft_thread_forget_others(thread_state *survivor)
     for (uint32_t id = thread_count(); id > 0; id--) {
         thread_state *thread = weft_threads.by_id[id];
         if (thread != survivor) {
-            *thread = (thread_state){.id = id, .expected_gate = GATE_NEVER};
+            const thread_state lost = *thread;
+            *thread = (thread_state){.id = id, .expected_gate = GATE_NEVER, .counts = lost.counts};
+            memcpy(thread->aborts, lost.aborts, sizeof lost.aborts); /* for weft_stats() */
             make_idle(thread);
         }
     }
