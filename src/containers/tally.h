@@ -7,8 +7,6 @@
 
 #include "items.h"
 
-#include <stdatomic.h>
-
 enum {
     TALLY_SHARES = 16
 };
@@ -24,10 +22,10 @@ typedef struct tally {
 
 static inline tally_share *tally_own_share(tally *size)
 {
-    static atomic_size_t threads_seen;
+    static size_t threads_seen;
     static _Thread_local size_t ticket __attribute__((tls_model("initial-exec")));
     if (ticket == 0)
-        ticket = atomic_fetch_add_explicit(&threads_seen, 1, memory_order_relaxed) + 1;
+        ticket = __atomic_fetch_add(&threads_seen, 1, __ATOMIC_RELAXED) + 1;
     return &size->shares[ticket % TALLY_SHARES];
 }
 
