@@ -41,7 +41,8 @@ typedef struct weft_counter_options {
     uint32_t reserved[5]; /* room for later options; must be zero */
 } weft_counter_options;
 
-/* All zero is an empty counter with the default options. The members are private. */
+/* All zero is an empty counter with the default options. The members are private, and a counter in
+ * use must not be copied: the copies would share its chunks. */
 typedef struct weft_counter {
     uint64_t amount_;
     struct weft_counter_split *split_;
