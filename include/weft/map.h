@@ -39,11 +39,12 @@ WEFT_API void weft_map_destroy(weft_map *map);
 WEFT_API weft_result weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value);
 
 /* Adds a key that is new. WEFT_DONE, WEFT_PRESENT or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key,
-                                     const void *value);
+WEFT_API weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
+    __attribute__((__warn_unused_result__));
 
 /* Adds a key, or replaces its value. WEFT_DONE or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value);
+WEFT_API weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
+    __attribute__((__warn_unused_result__));
 
 /* Removes a key and copies out its value. WEFT_DONE or WEFT_ABSENT. */
 WEFT_API weft_result weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value);

@@ -29,7 +29,8 @@ WEFT_API void weft_queue_push(weft_tx *tx, weft_queue *queue, const void *value)
 WEFT_API void weft_queue_pop(weft_tx *tx, weft_queue *queue, void *value);
 
 /* WEFT_DONE or WEFT_FULL. */
-WEFT_API weft_result weft_queue_try_push(weft_tx *tx, weft_queue *queue, const void *value);
+WEFT_API weft_result weft_queue_try_push(weft_tx *tx, weft_queue *queue, const void *value)
+    __attribute__((__warn_unused_result__));
 
 /* WEFT_DONE or WEFT_EMPTY. */
 WEFT_API weft_result weft_queue_try_pop(weft_tx *tx, weft_queue *queue, void *value);

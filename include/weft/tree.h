@@ -48,11 +48,11 @@ WEFT_API weft_result weft_tree_get(weft_tx *tx, const weft_tree *tree, const voi
 
 /* Adds a key that is new. WEFT_DONE, WEFT_PRESENT or WEFT_OUT_OF_MEMORY. */
 WEFT_API weft_result weft_tree_insert(weft_tx *tx, weft_tree *tree, const void *key,
-                                      const void *value);
+                                      const void *value) __attribute__((__warn_unused_result__));
 
 /* Adds a key, or replaces its value. WEFT_DONE or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key,
-                                   const void *value);
+WEFT_API weft_result weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
+    __attribute__((__warn_unused_result__));
 
 /* Removes a key and copies out its value. WEFT_DONE or WEFT_ABSENT. */
 WEFT_API weft_result weft_tree_remove(weft_tx *tx, weft_tree *tree, const void *key, void *value);
