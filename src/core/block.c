@@ -198,7 +198,7 @@ static inline bool has_stored(const thread_state *self)
 static inline void keep_stores(thread_state *self)
 {
     self->tx.undo_next = self->undo.entries;
-    count_up(&self->counts.updates, 1);
+    count_one(&self->counts.updates);
 }
 
 static inline void close_outermost(thread_state *self, const weft_block *block)

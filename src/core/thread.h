@@ -210,6 +210,17 @@ static inline uint64_t count_up(uint64_t *count, uint64_t amount)
     return sum;
 }
 
+/* The same by one, in one instruction where the compiler would take three. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): it misses the assembly */
+static inline void count_one(uint64_t *count)
+{
+#if defined(__x86_64__) && !defined(WEFT_SIMULATED)
+    __asm__ volatile("incq %0" : "+m"(*count) : : "cc");
+#else
+    count_up(count, 1);
+#endif
+}
+
 /* Makes a thread do its chores when its present transaction ends. */
 static inline void thread_tick_soon(thread_state *thread)
 {

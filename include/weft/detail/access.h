@@ -95,15 +95,14 @@ WEFT_INLINE_ uint64_t *weft_record_of_(const weft_tx *tx, const void *address)
 WEFT_INLINE_ void weft_word_replace_(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
     weft_undo_entry *entry = tx->undo_next;
-    uintptr_t stack;
-#ifdef __x86_64__
-    __asm__ volatile("mov {%%rsp, %0|%0, rsp}" : "=r"(stack) : "r"(address));
-#else
-    __asm__ volatile("mov %0, sp" : "=r"(stack) : "r"(address));
-#endif
     tx->undo_next = entry + 1;
     entry->address = address;
-    entry->stack_and_size = stack + (8 - size);
+#ifdef __x86_64__
+    __asm__ volatile("mov {%%rsp, %0|%0, rsp}" : "=rm"(entry->stack_and_size) : "r"(address));
+#else
+    __asm__ volatile("mov %0, sp" : "=r"(entry->stack_and_size) : "r"(address));
+#endif
+    entry->stack_and_size += 8 - size;
     entry->old_value = weft_word_get_(address, size);
     weft_word_set_(address, value, size);
 }
