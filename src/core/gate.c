@@ -185,7 +185,7 @@ static uint32_t choose_gate(const thread_state *self)
 
 static void acquire_lock(void)
 {
-    uint32_t reader = weft_turn_lock_acquire();
+    uint32_t reader = weft_turn_lock_acquire() & THREAD_ID_MASK;
     if (reader) {
         store_relaxed(&weft_gate.readers_linger, 1);
         set_gate(GATE_GUARDED);
@@ -240,7 +240,7 @@ void weft_gate_enter(thread_state *self)
     if (gate != MODE_TURNS && gate != GATE_GUARDED) {
         weft_turn_lock_release();
     } else if (gate_is_reader(self)) {
-        weft_turn_lock_lend(self->id);
+        weft_turn_lock_lend(gate_loan(self));
         self->duties |= DUTY_UNLEND;
     } else {
         self->duties |= DUTY_UNLOCK;

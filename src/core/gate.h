@@ -91,13 +91,18 @@ static inline void gate_withdraw(thread_state *self)
     store_release(&self->activity, 0);
 }
 
+static inline uint32_t gate_loan(const thread_state *self)
+{
+    return (uint32_t)load_relaxed(&self->counts.finished) * (THREAD_ID_MASK + 1) + self->id;
+}
+
 static inline void gate_leave(thread_state *self)
 {
     gate_withdraw(self);
     if (self->duties & DUTY_UNLOCK)
         weft_turn_lock_release();
     else if (self->duties & DUTY_UNLEND)
-        weft_turn_lock_release_if_unclaimed(self->id);
+        weft_turn_lock_release_if_unclaimed(gate_loan(self));
     self->duties &= ~(uint32_t)(DUTY_UNLOCK | DUTY_UNLEND);
 }
 

@@ -30,7 +30,8 @@ enum {
     LONGEST_REST = 256,
     LONGEST_REST_NS = 2000000000,
     /* How long an estimate may stand in for a probe. */
-    TRUST_NS = 1000000000
+    TRUST_NS = 1000000000,
+    TRUST_WINDOWS = 64 /* or this, if it is longer, since a probe lasts about a window */
 };
 
 /* A challenger must be this much faster, or noise would keep changing the mode. */
@@ -195,7 +196,9 @@ static mode after_incumbent(const measurement *result, uint64_t now)
     }
     if (result->threads == 1)
         return is_due(MODE_SOLO, now) ? MODE_SOLO : policy.incumbent;
-    if (policy.incumbent == MODE_PARALLEL && now - policy.last_probe_ns < TRUST_NS &&
+    const uint64_t since_probe = now - policy.last_probe_ns;
+    if (policy.incumbent == MODE_PARALLEL &&
+        (since_probe < TRUST_NS || since_probe < TRUST_WINDOWS * result->nanoseconds) &&
         parallel_is_unbeatable(result))
         return MODE_PARALLEL;
 
@@ -285,9 +288,9 @@ static uint64_t adapt_stride(thread_state *self, uint64_t now)
 static void review_lingering_readers(thread_state *self, uint64_t now)
 {
     const uint64_t since = load_relaxed(&policy.readers_seen_ns);
-    if (!since || snapshots_are_in_use()) {
+    if (!since) {
         store_relaxed(&policy.readers_seen_ns, now);
-    } else if (now > since + READERS_LINGER_NS) {
+    } else if (now > since + READERS_LINGER_NS && !snapshots_are_in_use()) {
         store_relaxed(&policy.readers_seen_ns, 0);
         store_relaxed(&weft_gate.readers_linger, 0);
         self->expected_gate = GATE_NEVER;

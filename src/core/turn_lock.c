@@ -12,7 +12,7 @@
 
 enum {
     BELLS = 512,
-    HELD = 1, /* or a reader's id, shifted left once, while it lends the lock */
+    HELD = 1, /* or a loan, shifted left once */
     STARVING_STEP = WHILE_YIELDING + BACKOFF_SHORT_NAPS / 2
 };
 
@@ -66,20 +66,24 @@ static void appoint_next_head(void)
     }
 }
 
-static uint32_t claim_from_reader(void)
+/* Only from the loan that was there at the last look, and so not from a short transaction. */
+static uint32_t claim_from_reader(uint32_t *last_seen)
 {
-    uint32_t state = load_relaxed(&turn.held.held);
-    return state > HELD && compare_and_swap(&turn.held.held, state, HELD) ? state >> 1 : 0;
+    const uint32_t state = load_relaxed(&turn.held.held);
+    const bool lingers = state > HELD && state == *last_seen;
+    *last_seen = state;
+    return lingers && compare_and_swap(&turn.held.held, state, HELD) ? state >> 1 : 0;
 }
 
 uint32_t weft_turn_lock_acquire(void)
 {
     wait_to_be_head();
     uint32_t reader = 0;
+    uint32_t last_seen = 0;
     bool starving = false;
     for (unsigned step = 0; !latch_try(&turn.held); step++) {
-        if (step >= WHILE_YIELDING)
-            reader = claim_from_reader();
+        if (step == WHILE_SPINNING || step >= WHILE_YIELDING)
+            reader = claim_from_reader(&last_seen);
         if (reader)
             break;
         if (step == STARVING_STEP && !starving) {
@@ -110,14 +114,14 @@ void weft_turn_lock_release(void)
     let_go(0);
 }
 
-void weft_turn_lock_lend(uint32_t id)
+void weft_turn_lock_lend(uint32_t loan)
 {
-    let_go(id << 1);
+    let_go(loan << 1);
 }
 
-void weft_turn_lock_release_if_unclaimed(uint32_t id)
+void weft_turn_lock_release_if_unclaimed(uint32_t loan)
 {
-    compare_and_swap(&turn.held.held, id << 1, 0);
+    compare_and_swap(&turn.held.held, loan << 1, 0);
 }
 
 void weft_turn_lock_reset_held(void)

@@ -8,15 +8,15 @@
 /* Takes the lock if that needs no more than a short spin, even past threads in the queue. */
 bool weft_turn_lock_barge(void);
 
-/* Takes the lock after all who are in the queue. Returns the id of the reader that it was claimed
- * from, or 0. */
+/* Takes the lock after all who are in the queue. Returns the loan that it claimed, or 0. */
 uint32_t weft_turn_lock_acquire(void);
 
 void weft_turn_lock_release(void);
 
-/* A reader that holds the lock lets any thread that tires of waiting claim it. */
-void weft_turn_lock_lend(uint32_t id);
-void weft_turn_lock_release_if_unclaimed(uint32_t id);
+/* A reader that holds the lock lets any thread that tires of waiting claim it. A loan is a number
+ * that tells this transaction from the next; its low 31 bits count, and are not all 0. */
+void weft_turn_lock_lend(uint32_t loan);
+void weft_turn_lock_release_if_unclaimed(uint32_t loan);
 
 /* In a child of fork(): empties the queue, and leaves the lock held by the caller. */
 void weft_turn_lock_reset_held(void);
