@@ -46,7 +46,7 @@ lint:
 	JOBS=$(JOBS) scripts/lint build/gcc
 
 fuzz:
-	@scripts/require --install library clang
+	@scripts/require --install library clang runtime
 	cmake --preset fuzz --log-level=WARNING
 	cmake --build --preset fuzz --parallel $(JOBS)
 	tests/fuzz/run build/fuzz $(if $(RUNS),runs $(RUNS),seconds $(or $(SECONDS),20))
