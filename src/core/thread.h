@@ -238,8 +238,7 @@ static inline void count_one(uint64_t *count)
 #endif
 }
 
-/* The counts of a running thread are not read at one moment, so the difference could be negative.
- */
+/* A running thread's counts are not read at one moment, so the difference could be negative. */
 static inline uint64_t commits_among(uint64_t transactions, const uint64_t aborts[CAUSE_COUNT])
 {
     const uint64_t left = aborts[CAUSE_CANCELLED] + aborts[CAUSE_FAILED];
