@@ -25,8 +25,8 @@ static inline void backoff(unsigned step)
         weft_os_nap(step < WHILE_NAPPING ? 16000U << (step - WHILE_YIELDING) : 1000000);
 }
 
-/* For short, rare critical sections. Unlike a pthread mutex, a child of fork() may just clear it.
- */
+/* For short, rare critical sections. Unlike a pthread mutex, a child of fork() may just clear
+ * it. */
 typedef struct latch {
     uint32_t held;
 } latch;

@@ -74,6 +74,7 @@ static inline void push_block(thread_state *self, weft_block *block, weft_block 
 
 static weft_tx *open_nested(thread_state *self, weft_block *block)
 {
+    block->flags |= self->block->flags & WEFT_READ_ONLY;
     if (block->flags & WEFT_IRREVOCABLE) {
         if (!runs_alone(self))
             weft_block_restart_alone(self);
@@ -82,7 +83,6 @@ static weft_tx *open_nested(thread_state *self, weft_block *block)
              open = open->outer)
             open->flags |= WEFT_IRREVOCABLE;
     }
-    block->flags |= self->block->flags & WEFT_READ_ONLY;
     logs_mark(self, block->marks);
     push_block(self, block, self->block);
     undo_log_set_limit(self, block->flags);
@@ -98,7 +98,7 @@ static NOINLINE weft_tx *begin_at_gate(thread_state *self)
 
 static NOINLINE weft_tx *begin_off_fast_path(const weft_block *block, thread_state *self)
 {
-    if (gate_admits_profiled(self) && profile_count_quickly(self, block))
+    if (likely(gate_admits_profiled(self) && profile_count_quickly(self, block)))
         return &self->tx;
     return begin_at_gate(self);
 }

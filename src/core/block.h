@@ -14,8 +14,8 @@ _Noreturn void weft_block_restart(thread_state *self, cause why);
 /* The same, alone even if the transaction is read-only. */
 _Noreturn void weft_block_restart_alone(thread_state *self);
 
-/* Goes back to the last nested block or checkpoint before this entry of the read log, or restarts.
- */
+/* Goes back to the last nested block or checkpoint before this entry of the read log, or
+ * restarts. */
 _Noreturn void weft_block_resume_before(thread_state *self, size_t invalid_read);
 
 /* The two halves of a restart. Between them only the outermost block is open, and the thread is in

@@ -4,8 +4,8 @@
  *
  * The frames below the block are private. The block's own frame is older than the transaction, and
  * may hold variables that other threads reach in transactions of their own. Those must not be set
- * back, so only bytes that have changed are written, and only if no transaction can be the cause.
- */
+ * back, so only bytes that have changed are written, and only if no transaction can be the
+ * cause. */
 #include "checkpoint.h"
 
 #include "context.h"

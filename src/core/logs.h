@@ -1,6 +1,6 @@
 /* A transaction's logs: of bytes overwritten, of records read, of records locked, of actions and of
- * watches. Each is an array that only grows at its end, so a length marks a point to roll back to.
- */
+ * watches. Each is an array that only grows at its end, so a length marks a point to roll back
+ * to. */
 #ifndef WEFT_CORE_LOGS_H
 #define WEFT_CORE_LOGS_H
 
@@ -71,8 +71,8 @@ static inline void read_log_set_limit(thread_state *self)
         self->tx.read_limit = self->read_end;
 }
 
-/* A value of tx.undo_limit that sends every store out of line, as null does, but lets it go ahead.
- */
+/* A value of tx.undo_limit that sends every store out of line, as null does, but lets it go
+ * ahead. */
 #define UNDO_LIMIT_OPTIMISTIC ((weft_undo_entry *)1)
 
 /* Inline stores are for direct transactions only. */

@@ -151,8 +151,8 @@ static double speedup(const measurement *probe)
            ((double)(base_work + 1) * (double)probe->nanoseconds);
 }
 
-/* With few conflicts and little bookkeeping for the time that passed, no mode should beat parallel.
- */
+/* With few conflicts and little bookkeeping for the time that passed, no mode should beat
+ * parallel. */
 static bool parallel_is_unbeatable(const measurement *result)
 {
     uint64_t processors = weft_os_processors();

@@ -9,8 +9,8 @@
 #include <string.h>
 
 enum {
-    SAMPLE_EVERY_NS = 32768, /* of time spent in a site's transactions */
-    LONGEST_PERIOD = 512
+    SAMPLE_EVERY_NS = 131072, /* of time spent in a site's transactions */
+    LONGEST_PERIOD = 2048
 };
 
 static void name_site(site_profile *site, const char *name)

@@ -68,7 +68,7 @@ typedef struct thread_profile {
     size_t site_count;
     site_profile other; /* for the sites that find no room */
 
-    site_profile *site; /* of the running transaction */
+    site_profile *site; /* of the running transaction, or the last */
 
     /* If that has DUTY_PROFILE. A weight is the number of transactions that it stands for. */
     uint64_t weight, attempt_weight;
@@ -144,8 +144,8 @@ void weft_profile_abort(thread_state *self, cause why, bool partial);
 /* The thread has been waiting since then, for a change or for its turn. */
 void weft_profile_pause(thread_state *self, time_use use, uint64_t since_ns);
 
-/* profile_conflicts.c. An attempt lost on this record; loaded this word; is committing its stores.
- */
+/* profile_conflicts.c. An attempt lost on this record; loaded this word; is committing its
+ * stores. */
 void weft_inquiry_open(thread_state *self, const uint64_t *record, uint64_t seen);
 void weft_inquiry_note_load(thread_state *self, const void *address, size_t size);
 void weft_inquiry_note_stores(thread_state *self);
@@ -173,15 +173,18 @@ static inline uint64_t site_begun(const site_profile *site)
 /* Counts a transaction that is not to be timed, if that is quick. */
 static inline bool profile_count_quickly(thread_state *self, const weft_block *outermost)
 {
-    const uintptr_t key = site_key(outermost);
-    site_profile *site = load_relaxed(&self->profile->slots[scatter(key) % PROFILE_SLOTS]);
-    if (unlikely(!site || site->key != key))
-        return false;
+    site_profile *site = self->profile->site;
+    if (unlikely(site->key != (uintptr_t)outermost->site)) {
+        const uintptr_t key = site_key(outermost);
+        site = load_relaxed(&self->profile->slots[scatter(key) % PROFILE_SLOTS]);
+        if (unlikely(!site || site->key != key))
+            return false;
+        self->profile->site = site;
+    }
     const uint64_t left = load_relaxed(&site->countdown) - 1;
     if (unlikely(left == 0))
         return false;
     store_relaxed(&site->countdown, left);
-    self->profile->site = site;
     return true;
 }
 

@@ -162,8 +162,8 @@ static void retire_own_versions(thread_state *self, size_t rewritten)
     }
 }
 
-/* An access is taken to cost a nanosecond for each byte of an undo entry, which needs no division.
- */
+/* An access is taken to cost a nanosecond for each byte of an undo entry, which needs no
+ * division. */
 static uint64_t estimate_overhead(const thread_state *self)
 {
     return COMMIT_COST_NS + log_length(&self->undo, self->tx.undo_next, 1) +

@@ -8,8 +8,8 @@
  * signals only for bytes that it leaves different from what one of its stores found.
  *
  * Waiters that are woken race with all other threads, and one could lose for ever. So a waiter that
- * keeps waking in vain asks for a favour, and the next writer to signal it holds the gate for it.
- */
+ * keeps waking in vain asks for a favour, and the next writer to signal it holds the gate for
+ * it. */
 #include "watches.h"
 
 #include "gate.h"

@@ -1,5 +1,5 @@
-/* Waiting and snapshots track memory by aligned words of 8 bytes, with a mask of the bytes meant.
- */
+/* Waiting and snapshots track memory by aligned words of 8 bytes, with a mask of the bytes
+ * meant. */
 #ifndef WEFT_CORE_WORD_PARTS_H
 #define WEFT_CORE_WORD_PARTS_H
 

@@ -151,8 +151,8 @@ WEFT_INLINE_ void weft_word_store_(weft_tx *tx, void *address, uint64_t value, s
         weft_store_slow(tx, address, value, size);
 }
 
-/* A store to a word that no other thread can reach. It is undone like any other, but locks nothing.
- */
+/* A store to a word that no other thread can reach. It is undone like any other, but locks
+ * nothing. */
 WEFT_INLINE_ void weft_word_store_private_(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
     if (__builtin_expect(tx->undo_next == tx->undo_end, 0))
