@@ -310,6 +310,7 @@ static void store_after_the_block(void)
         weft_store(tx, &word, 1);
         stale = tx;
     }
+    REQUIRE(stale != NULL);
     weft_store(stale, &word, 2);
 }
 
