@@ -131,12 +131,14 @@ static void split(weft_tx *tx, weft_map *map, size_t index)
     weft_store(tx, to, (map_node *)NULL);
 }
 
-/* Takes one step if the map is crowded. Without memory for a segment, a later check tries again. */
-static void grow(weft_tx *tx, weft_map *map)
+/* Takes one step if the map is crowded. Without memory for a segment, a later check tries again.
+ * Returns how many more keys the map had room for. */
+static size_t grow(weft_tx *tx, weft_map *map)
 {
     const size_t first = weft_load(tx, &map->bucket_count);
-    if (tally_sum(tx, &map->size) * BUCKETS_PER_KEY <= first)
-        return;
+    const size_t wanted = tally_sum(tx, &map->size) * BUCKETS_PER_KEY;
+    if (wanted <= first)
+        return (first - wanted) / BUCKETS_PER_KEY;
 
     /* Claims the count first. An attempt with a stale one could otherwise overwrite, until its
      * rollback, the address of a segment that others are reading with plain loads. */
@@ -152,16 +154,18 @@ static void grow(weft_tx *tx, weft_map *map)
         split(tx, map, count);
     }
     weft_store(tx, &map->bucket_count, count);
+    return 0;
 }
 
 static void count_insertion(weft_tx *tx, weft_map *map)
 {
     tally_share *share = tally_own_share(&map->size);
     tally_add(tx, share, 1);
-    const size_t headroom = weft_load(tx, &share->headroom);
-    weft_store(tx, &share->headroom, (headroom > 0 ? headroom : KEYS_PER_CHECK) - 1);
+    size_t headroom = weft_load(tx, &share->headroom);
+    /* A check reads every share, so the more room it finds the longer until the next. */
     if (headroom == 0)
-        grow(tx, map);
+        headroom = KEYS_PER_CHECK + grow(tx, map) / TALLY_SHARES;
+    weft_store(tx, &share->headroom, headroom - 1);
 }
 
 static void count_removal(weft_tx *tx, weft_map *map)
