@@ -250,7 +250,8 @@ static void map_is_checked(void **state)
 
     WEFT_ATOMIC(tx) {
         for (uint64_t key = 0; key < 8; key++)
-            weft_map_put(tx, self->hashed, &key, &key);
+            if (weft_map_put(tx, self->hashed, &key, &key) != WEFT_DONE)
+                weft_cancel(tx);
     }
     expect("a key had the wrong value");
     run_more();
