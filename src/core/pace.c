@@ -6,6 +6,7 @@
 #include "pace.h"
 
 #include "checkpoint.h"
+#include "stride.h"
 #include "word_parts.h"
 
 enum {
@@ -83,12 +84,8 @@ void weft_pace_look(thread_state *self)
 {
     pace_state *pace = &self->pace;
     const uint64_t now = weft_os_now_ns();
-    const uint64_t passed = now - pace->looked_ns;
+    pace->stride = next_stride(pace->stride, now - pace->looked_ns, LOOK_NS, LONGEST_STRIDE);
     pace->looked_ns = now;
-    if (passed < LOOK_NS / 2 && pace->stride < LONGEST_STRIDE)
-        pace->stride *= 2;
-    else if (passed > 2 * (uint64_t)LOOK_NS)
-        pace->stride = pace->stride * LOOK_NS / passed + 1;
 
     const uint64_t at_risk = now - pace->checkpoint_ns;
     if (at_risk >= pace->interval_ns && at_risk >= (now - pace->began_ns) / SHARE_OF_ELAPSED) {

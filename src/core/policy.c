@@ -8,6 +8,7 @@
 
 #include "gate.h"
 #include "snapshot.h"
+#include "stride.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -275,12 +276,9 @@ static uint64_t look(thread_state *self, uint64_t now)
 /* Reading the time costs more than a short transaction, so a thread does it about every TICK_NS. */
 static uint64_t adapt_stride(thread_state *self, uint64_t now)
 {
-    uint64_t elapsed = now - self->last_tick_ns;
+    self->tick_stride =
+        next_stride(self->tick_stride, now - self->last_tick_ns, TICK_NS, LONGEST_STRIDE);
     self->last_tick_ns = now;
-    if (elapsed < TICK_NS / 2 && self->tick_stride < LONGEST_STRIDE)
-        self->tick_stride *= 2;
-    else if (elapsed > 2 * (uint64_t)TICK_NS)
-        self->tick_stride = self->tick_stride * TICK_NS / elapsed + 1;
     return self->tick_stride;
 }
 
