@@ -30,6 +30,12 @@ endif()
 
 # As a subproject, Weft is the libraries alone.
 if(PROJECT_IS_TOP_LEVEL)
+    add_custom_target(weft_libraries)
+    add_dependencies(weft_libraries weft weft_static weft_itm weft_gpu weft_pim)
+    if(WEFT_HAS_POWERLIST)
+        add_dependencies(weft_libraries weft_powerlist)
+    endif()
+
     include(cmake/Testing.cmake)
     add_subdirectory(src/check)
     add_subdirectory(src/sim)

@@ -12,7 +12,7 @@ suite_labels = ^suite_($(shell echo $(SUITES) | tr ' ' '|'))$$
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all demo papers test soak install lint fuzz faults clean
+.PHONY: all demo papers test soak install lint abi abi-record fuzz faults clean
 
 all:
 	@scripts/require library
@@ -54,6 +54,12 @@ lint:
 	$(cmake) --preset gcc -B build/lint --log-level=WARNING
 	mypy --strict --cache-dir build/lint/mypy scripts/papers
 	JOBS=$(JOBS) scripts/lint build/lint
+
+abi abi-record:
+	@scripts/require --install library abi
+	$(configure) --log-level=WARNING
+	$(compile) --target weft_libraries
+	scripts/abi $(if $(filter abi,$@),check,record) $(build)
 
 fuzz:
 	@scripts/require --install library clang runtime

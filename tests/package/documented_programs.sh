@@ -20,6 +20,9 @@ for block in *.c; do
     if grep -q 'include <weft/powerlist' "$block"; then
         [[ $CBLAS ]] || continue
         libraries=(-lweft-powerlist -lm)
+    elif grep -q __transaction_ "$block"; then
+        [[ $GNU_TM ]] || continue
+        libraries=(-fgnu-tm -lweft-itm "${libraries[@]}")
     fi
     echo "-- $block"
     "$CC" -O2 -Wall -Wextra -Werror -I"$INCLUDEDIR" "$block" -o program \
