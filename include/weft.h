@@ -19,7 +19,7 @@
 #define WEFT_VERSION_PATCH 0
 
 #define WEFT_API __attribute__((__visibility__("default")))
-#define WEFT_NORETURN __attribute__((__noreturn__))
+#define WEFT_NORETURN_ __attribute__((__noreturn__))
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,26 +28,31 @@ extern "C" {
 /* A running transaction. Valid only inside its block, on the thread that runs it. */
 typedef struct weft_tx weft_tx;
 
-/* How a block ended. Anything but WEFT_OK means that it changed nothing. */
+/* How a block or a call ended, in any of Weft's libraries. Anything but WEFT_OK means that it
+ * changed nothing. Later releases may add values. */
 typedef enum weft_status {
     WEFT_OK = 0,
     WEFT_CANCELLED, /* it called weft_cancel() */
     WEFT_TIMED_OUT, /* it waited for longer than timeout_ns */
-    WEFT_NO_MEMORY, /* there was no memory for a log or for this thread's state */
-    WEFT_MISUSE,    /* it broke a rule, such as storing while read-only */
+    WEFT_NO_MEMORY, /* there was no memory, as for a log or for this thread's state */
+    WEFT_MISUSE,    /* it had a bad argument, or broke a rule such as storing while read-only */
 
-    /* From the libraries for devices, never from a block: */
-    WEFT_UNAVAILABLE,  /* the device is missing, or cannot do this */
-    WEFT_DEVICE_FAILED /* its driver failed, or a simulator found a deadlock */
+    /* The rest never come from a block. */
+    WEFT_UNAVAILABLE,   /* the device or the system cannot do this */
+    WEFT_DEVICE_FAILED, /* a driver failed, or a simulator found a deadlock */
+    WEFT_ABSENT,        /* there is no such key */
+    WEFT_PRESENT,       /* the key is there already */
+    WEFT_EMPTY,         /* the queue holds nothing */
+    WEFT_FULL,          /* the queue has no room */
+    WEFT_TOO_LITTLE,    /* the counter holds less than that */
+    WEFT_OVERFLOW       /* the counter cannot hold so much */
 } weft_status;
 
 /* Flags for weft_options. */
 #define WEFT_READ_ONLY 0x1U   /* stores and frees nothing; no writer waits for it */
 #define WEFT_IRREVOCABLE 0x2U /* runs exactly once, with no other writer, so it may do I/O */
 #define WEFT_PRIVATIZE 0x4U   /* does the work of weft_quiesce() when it commits */
-#define WEFT_RESUMABLE                                                        \
-    0x8U /* after a conflict, goes on from a checkpoint instead of restarting \
-          */
+#define WEFT_RESUMABLE 0x8U   /* after a conflict, goes on from a checkpoint */
 
 /* All zero is the default, so initialise the whole struct. */
 typedef struct weft_options {
@@ -101,11 +106,11 @@ WEFT_API void *weft_malloc(weft_tx *tx, size_t size)
 WEFT_API void weft_free(weft_tx *tx, void *memory);
 
 /* Undoes the innermost block and leaves it, with the status WEFT_CANCELLED. */
-WEFT_API WEFT_NORETURN void weft_cancel(weft_tx *tx);
+WEFT_API WEFT_NORETURN_ void weft_cancel(weft_tx *tx);
 
 /* Undoes the transaction, sleeps until something that it read has changed, and runs it again. A
  * block with a timeout that has passed ends with WEFT_TIMED_OUT instead. */
-WEFT_API WEFT_NORETURN void weft_retry(weft_tx *tx);
+WEFT_API WEFT_NORETURN_ void weft_retry(weft_tx *tx);
 
 /* Calls first(tx, first_arg). If that calls weft_retry(), undoes it and calls second(tx,
  * second_arg). If that does too, a change to what either read ends the wait. */
@@ -149,7 +154,11 @@ WEFT_API const char *weft_strerror(weft_status status);
 }
 #endif
 
+#if defined(__cplusplus) && __cplusplus < 201703L
+#error "weft.h needs C++17 or later"
+#else
 #include <weft/detail/access.h>
 #include <weft/detail/block.h>
+#endif
 
 #endif

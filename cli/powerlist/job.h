@@ -42,7 +42,7 @@ typedef struct job {
     array result;
 
     /* What the computing leaves for the report. */
-    weft_powerlist_statistics statistics;
+    weft_powerlist_stats statistics;
     const char *engine;
     int threads; /* in each rank; 0 if unknown */
     double flops;

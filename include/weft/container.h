@@ -3,7 +3,8 @@
  * A container is created and destroyed outside transactions. Every other operation takes the
  * running transaction, so that any of them compose. Keys and values are copied in and out as bytes,
  * through pointers to private memory. A pointer that receives a copy may be null, and is written
- * only on WEFT_DONE. docs/containers.md has the full rules. */
+ * only on WEFT_OK. After any other status nothing has changed, and the transaction goes on.
+ * docs/containers.md has the full rules. */
 #ifndef WEFT_CONTAINER_H
 #define WEFT_CONTAINER_H
 
@@ -11,22 +12,11 @@
 #include <weft.h>
 
 /* The most bytes in a key or a value. */
-#define WEFT_ITEM_SIZE_MAX 65536U
+#define WEFT_MAX_ITEM_SIZE 65536U
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* How an operation ended. Anything but WEFT_DONE means that it changed nothing, and the transaction
- * goes on. */
-typedef enum weft_result {
-    WEFT_DONE = 0,
-    WEFT_ABSENT,       /* there is no such key */
-    WEFT_PRESENT,      /* the key is there already */
-    WEFT_EMPTY,        /* the queue holds nothing */
-    WEFT_FULL,         /* the queue has no room */
-    WEFT_OUT_OF_MEMORY /* there was no memory for a new entry */
-} weft_result;
 
 /* Called for each entry of a scan; returns whether to go on. The key and the value may be read with
  * plain loads until it returns. It may remove the key that it was given from a hash map. Otherwise

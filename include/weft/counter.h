@@ -1,7 +1,7 @@
 /* A counter that many transactions can update at once.
  *
  *     WEFT_ATOMIC(tx) {
- *         if (!weft_counter_subtract(tx, &stock, ordered))
+ *         if (weft_counter_subtract(tx, &stock, ordered) != WEFT_OK)
  *             weft_retry(tx);
  *     }
  *
@@ -11,7 +11,6 @@
 #ifndef WEFT_COUNTER_H
 #define WEFT_COUNTER_H
 
-#include <stdbool.h>
 #include <weft.h>
 
 #define WEFT_COUNTER_MAX_CHUNKS 1024U
@@ -62,12 +61,12 @@ WEFT_API weft_status weft_counter_init(weft_counter *counter, uint64_t amount,
  * memory is freed or goes out of scope. */
 WEFT_API void weft_counter_destroy(weft_tx *tx, weft_counter *counter);
 
-/* Returns false, and changes nothing, if the sum would exceed UINT64_MAX. */
-WEFT_API bool weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)
+/* Returns WEFT_OVERFLOW, and changes nothing, if the sum would exceed UINT64_MAX. */
+WEFT_API weft_status weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)
     __attribute__((__warn_unused_result__));
 
-/* Returns false, and changes nothing, if the counter holds less than `amount`. */
-WEFT_API bool weft_counter_subtract(weft_tx *tx, weft_counter *counter, uint64_t amount)
+/* Returns WEFT_TOO_LITTLE, and changes nothing, if the counter holds less than `amount`. */
+WEFT_API weft_status weft_counter_subtract(weft_tx *tx, weft_counter *counter, uint64_t amount)
     __attribute__((__warn_unused_result__));
 
 /* The exact amount. Conflicts with every update. May be used in a read-only block. */
@@ -77,8 +76,8 @@ WEFT_API uint64_t weft_counter_read(weft_tx *tx, const weft_counter *counter);
 WEFT_API uint32_t weft_counter_chunks(weft_tx *tx, const weft_counter *counter);
 
 /* Deals the amount evenly over so many chunks now; the counter goes on adapting from there. Returns
- * false, and changes nothing, if the number is 0 or above max_chunks, or there is no memory. */
-WEFT_API bool weft_counter_resize(weft_tx *tx, weft_counter *counter, uint32_t chunks);
+ * WEFT_MISUSE if the number is 0 or above max_chunks, or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_counter_resize(weft_tx *tx, weft_counter *counter, uint32_t chunks);
 
 #ifdef __cplusplus
 }

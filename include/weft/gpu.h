@@ -127,7 +127,7 @@ typedef struct weft_gpu_counter {
     bool is_level; /* a size or a peak, of which several batches have the highest and not the sum */
 } weft_gpu_counter;
 
-#define WEFT_GPU_MOST_COUNTERS 64
+#define WEFT_GPU_MAX_COUNTERS 64
 
 /* The counters of the device's last batch, for index 0 and up. Null after the last. */
 WEFT_API const weft_gpu_counter *weft_gpu_counter_at(const weft_gpu *gpu, size_t index);

@@ -38,7 +38,7 @@
 
 #include "detail/admission.h"
 
-#define WEFT_MOST_LOCKS 0x40000000U
+#define WEFT_MAX_LOCKS 0x40000000U
 
 enum {
     WEFT_INTERVAL_ON_CHIP_WORDS = 32
@@ -82,7 +82,7 @@ WEFT_DEVICE uint32_t weft_interval_warp_(void)
 
 /* NOLINTBEGIN(readability-non-const-parameter): the interval stores through them */
 
-/* `locks` has a word for each lock, at most WEFT_MOST_LOCKS. They start as zeros, and end so.
+/* `locks` has a word for each lock, at most WEFT_MAX_LOCKS. They start as zeros, and end so.
  * `on_chip` is WEFT_INTERVAL_ON_CHIP_WORDS of the group's local memory, which may hold anything.
  * `report` is null, or two words of zeros that get the first weft_lock_misuse and its lock. */
 WEFT_DEVICE void weft_interval_init(weft_interval *interval, weft_lock_algorithm algorithm,
@@ -100,7 +100,7 @@ WEFT_DEVICE void weft_interval_init(weft_interval *interval, weft_lock_algorithm
                                  0};
     interval->refusals = 0;
     interval->claims = claims;
-    interval->lock_count = lock_count < WEFT_MOST_LOCKS ? lock_count : WEFT_MOST_LOCKS;
+    interval->lock_count = lock_count < WEFT_MAX_LOCKS ? lock_count : WEFT_MAX_LOCKS;
     interval->report = report;
     interval->misuse = WEFT_LOCK_NO_MISUSE;
     interval->is_refused = interval->is_done = false;

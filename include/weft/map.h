@@ -27,30 +27,30 @@ typedef struct weft_map_options {
     uint64_t reserved[4]; /* room for later options; must be zero */
 } weft_map_options;
 
-/* Options may be null, and a value_size of 0 makes a set. Returns null on failure, with errno set
- * to EINVAL, to ENOMEM or by getrandom(). */
-WEFT_API weft_map *weft_map_create(size_t key_size, size_t value_size,
-                                   const weft_map_options *options);
+/* Options may be null, and a value_size of 0 makes a set. On failure *map is null, and the
+ * status is WEFT_MISUSE, WEFT_NO_MEMORY or, if getrandom() is refused, WEFT_UNAVAILABLE. */
+WEFT_API weft_status weft_map_create(size_t key_size, size_t value_size,
+                                     const weft_map_options *options, weft_map **map);
 
 /* No transaction may still be using the map. Null is ignored. */
 WEFT_API void weft_map_destroy(weft_map *map);
 
-/* Copies out the key's value. WEFT_DONE or WEFT_ABSENT. */
-WEFT_API weft_result weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value);
+/* Copies out the key's value. WEFT_OK or WEFT_ABSENT. */
+WEFT_API weft_status weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value);
 
-/* Adds a key that is new. WEFT_DONE, WEFT_PRESENT or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
+/* Adds a key that is new. WEFT_OK, WEFT_PRESENT or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
     __attribute__((__warn_unused_result__));
 
-/* Adds a key, or replaces its value. WEFT_DONE or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
+/* Adds a key, or replaces its value. WEFT_OK or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
     __attribute__((__warn_unused_result__));
 
-/* Removes a key and copies out its value. WEFT_DONE or WEFT_ABSENT. */
-WEFT_API weft_result weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value);
+/* Removes a key and copies out its value. WEFT_OK or WEFT_ABSENT. */
+WEFT_API weft_status weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value);
 
 /* The same, and copies out the key as it was stored, for one that owns memory. */
-WEFT_API weft_result weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
+WEFT_API weft_status weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
                                       void *value);
 
 /* The exact number of keys. */

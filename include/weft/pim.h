@@ -19,7 +19,7 @@ extern "C" {
 
 typedef struct weft_pim weft_pim; /* a set of DPUs, numbered from 0 */
 
-#define WEFT_PIM_MOST_DPUS 2560
+#define WEFT_PIM_MAX_DPUS 2560
 
 /* Why this thread's last call of this header failed. It lasts until another one fails. */
 WEFT_API const char *weft_pim_error(void);

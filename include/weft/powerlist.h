@@ -133,12 +133,11 @@ WEFT_API weft_status weft_powerlist_product_oblivious(const weft_powerlist *a,
                                                       const weft_powerlist_recursion *recursion);
 
 /* On complex vectors, which here may overlap. As in NumPy, the inverse divides by the length. */
-WEFT_API weft_status weft_powerlist_fourier(const weft_powerlist *input,
-                                            const weft_powerlist *output, bool inverse,
-                                            const weft_powerlist_recursion *recursion);
-WEFT_API weft_status weft_powerlist_fourier_six_step(const weft_powerlist *input,
-                                                     const weft_powerlist *output, bool inverse,
-                                                     const weft_powerlist_recursion *recursion);
+WEFT_API weft_status weft_powerlist_fft(const weft_powerlist *input, const weft_powerlist *output,
+                                        bool inverse, const weft_powerlist_recursion *recursion);
+WEFT_API weft_status weft_powerlist_fft_six_step(const weft_powerlist *input,
+                                                 const weft_powerlist *output, bool inverse,
+                                                 const weft_powerlist_recursion *recursion);
 
 /* Adds to each element of a vector all those before it. */
 WEFT_API weft_status weft_powerlist_prefix_sum(const weft_powerlist *list,

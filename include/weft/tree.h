@@ -34,39 +34,40 @@ typedef enum weft_seek {
     WEFT_BELOW
 } weft_seek;
 
-/* Options may be null, and a value_size of 0 makes a set. Returns null on failure, with errno set
- * to EINVAL or ENOMEM. */
-WEFT_API weft_tree *weft_tree_create(size_t key_size, size_t value_size,
-                                     const weft_tree_options *options);
+/* Options may be null, and a value_size of 0 makes a set. On failure *tree is null, and the
+ * status is WEFT_MISUSE or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_tree_create(size_t key_size, size_t value_size,
+                                      const weft_tree_options *options, weft_tree **tree);
 
 /* No transaction may still be using the tree. Null is ignored. */
 WEFT_API void weft_tree_destroy(weft_tree *tree);
 
-/* Copies out the key's value. WEFT_DONE or WEFT_ABSENT. */
-WEFT_API weft_result weft_tree_get(weft_tx *tx, const weft_tree *tree, const void *key,
+/* Copies out the key's value. WEFT_OK or WEFT_ABSENT. */
+WEFT_API weft_status weft_tree_get(weft_tx *tx, const weft_tree *tree, const void *key,
                                    void *value);
 
-/* Adds a key that is new. WEFT_DONE, WEFT_PRESENT or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_tree_insert(weft_tx *tx, weft_tree *tree, const void *key,
+/* Adds a key that is new. WEFT_OK, WEFT_PRESENT or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_tree_insert(weft_tx *tx, weft_tree *tree, const void *key,
                                       const void *value) __attribute__((__warn_unused_result__));
 
-/* Adds a key, or replaces its value. WEFT_DONE or WEFT_OUT_OF_MEMORY. */
-WEFT_API weft_result weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
+/* Adds a key, or replaces its value. WEFT_OK or WEFT_NO_MEMORY. */
+WEFT_API weft_status weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
     __attribute__((__warn_unused_result__));
 
-/* Removes a key and copies out its value. WEFT_DONE or WEFT_ABSENT. */
-WEFT_API weft_result weft_tree_remove(weft_tx *tx, weft_tree *tree, const void *key, void *value);
+/* Removes a key and copies out its value. WEFT_OK or WEFT_ABSENT. */
+WEFT_API weft_status weft_tree_remove(weft_tx *tx, weft_tree *tree, const void *key, void *value);
 
 /* The same, and copies out the key as it was stored, for one that owns memory. */
-WEFT_API weft_result weft_tree_extract(weft_tx *tx, weft_tree *tree, const void *key,
+WEFT_API weft_status weft_tree_extract(weft_tx *tx, weft_tree *tree, const void *key,
                                        void *stored_key, void *value);
 
 /* The exact number of keys. */
 WEFT_API size_t weft_tree_size(weft_tx *tx, const weft_tree *tree);
 
 /* Copies out the nearest entry on one side of a key. A null key gives the first entry with
- * WEFT_AT_LEAST or WEFT_ABOVE, and the last with the others. WEFT_DONE or WEFT_ABSENT. */
-WEFT_API weft_result weft_tree_seek(weft_tx *tx, const weft_tree *tree, weft_seek side,
+ * WEFT_AT_LEAST or WEFT_ABOVE, and the last with the others. WEFT_OK, WEFT_ABSENT, or
+ * WEFT_MISUSE if there is no such side. */
+WEFT_API weft_status weft_tree_seek(weft_tx *tx, const weft_tree *tree, weft_seek side,
                                     const void *key, void *stored_key, void *value);
 
 /* Visits the entries with from <= key < to, in ascending order. A null bound is no bound. Returns

@@ -96,14 +96,14 @@ static ALWAYS_INLINE bool update(weft_tx *tx, weft_counter *counter, counter_dir
     return done;
 }
 
-bool weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)
+weft_status weft_counter_add(weft_tx *tx, weft_counter *counter, uint64_t amount)
 {
-    return update(tx, counter, COUNTER_ADD, amount);
+    return update(tx, counter, COUNTER_ADD, amount) ? WEFT_OK : WEFT_OVERFLOW;
 }
 
-bool weft_counter_subtract(weft_tx *tx, weft_counter *counter, uint64_t amount)
+weft_status weft_counter_subtract(weft_tx *tx, weft_counter *counter, uint64_t amount)
 {
-    return update(tx, counter, COUNTER_SUBTRACT, amount);
+    return update(tx, counter, COUNTER_SUBTRACT, amount) ? WEFT_OK : WEFT_TOO_LITTLE;
 }
 
 uint64_t weft_counter_read(weft_tx *tx, const weft_counter *counter)

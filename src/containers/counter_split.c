@@ -118,13 +118,13 @@ static counter_split *allocate_split(weft_tx *tx, uint32_t count)
     return split;
 }
 
-bool weft_counter_resize(weft_tx *tx, weft_counter *counter, uint32_t chunks)
+weft_status weft_counter_resize(weft_tx *tx, weft_counter *counter, uint32_t chunks)
 {
     if (chunks == 0 || chunks > counter_max_chunks(counter))
-        return false;
+        return WEFT_MISUSE;
     counter_split *fresh = chunks > 1 ? allocate_split(tx, chunks) : NULL;
     if (chunks > 1 && !fresh)
-        return false;
+        return WEFT_NO_MEMORY;
 
     /* The pointer is stored first. That holds back new updates, which would spoil the sum. */
     counter_split *old = weft_load(tx, &counter->split_);
@@ -135,5 +135,5 @@ bool weft_counter_resize(weft_tx *tx, weft_counter *counter, uint32_t chunks)
         fresh->chunks[i] = (counter_chunk){.amount = share(total, chunks, i),
                                            .capacity = share(UINT64_MAX, chunks, i)};
     weft_free(tx, old);
-    return true;
+    return WEFT_OK;
 }

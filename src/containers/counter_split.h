@@ -9,6 +9,7 @@
 #ifndef WEFT_CONTAINERS_COUNTER_SPLIT_H
 #define WEFT_CONTAINERS_COUNTER_SPLIT_H
 
+#include <stdbool.h>
 #include <weft/counter.h>
 
 enum {

@@ -173,7 +173,7 @@ static void review(weft_tx *tx, counter_tally *tally, weft_counter *counter, cou
 static void try_resize(weft_tx *tx, counter_tally *tally, weft_counter *counter)
 {
     tally->tries--;
-    if (!weft_counter_resize(tx, counter, tally->wanted))
+    if (weft_counter_resize(tx, counter, tally->wanted) != WEFT_OK)
         tally->tries = 0;
     else if (tally->too_wide)
         weft_store(tx, &counter->rest_, REST_REVIEWS);

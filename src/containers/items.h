@@ -79,7 +79,7 @@ static inline uint64_t word_from(const void *bytes)
 
 static inline bool entry_sizes_are_valid(size_t key_size, size_t value_size)
 {
-    return key_size > 0 && key_size <= WEFT_ITEM_SIZE_MAX && value_size <= WEFT_ITEM_SIZE_MAX;
+    return key_size > 0 && key_size <= WEFT_MAX_ITEM_SIZE && value_size <= WEFT_MAX_ITEM_SIZE;
 }
 
 /* Callbacks read keys in place, so a key is aligned as any type of its size could need. */

@@ -177,16 +177,16 @@ static void count_removal(weft_tx *tx, weft_map *map)
         weft_store(tx, &share->headroom, headroom + 1);
 }
 
-static weft_result add(weft_tx *tx, weft_map *map, const map_place *place, const void *key,
+static weft_status add(weft_tx *tx, weft_map *map, const map_place *place, const void *key,
                        const void *value)
 {
     map_node *node = entry_create(tx, &map->layout, key, value);
     if (!node)
-        return WEFT_OUT_OF_MEMORY;
+        return WEFT_NO_MEMORY;
     *node = (map_node){.hash = place->hash};
     weft_store(tx, place->link, node);
     count_insertion(tx, map);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 static bool draw_secret(uint64_t secret[static 2])
@@ -199,28 +199,31 @@ static bool draw_secret(uint64_t secret[static 2])
     return result >= 0;
 }
 
-weft_map *weft_map_create(size_t key_size, size_t value_size, const weft_map_options *options)
+weft_status weft_map_create(size_t key_size, size_t value_size, const weft_map_options *options,
+                            weft_map **map)
 {
+    if (!map)
+        return WEFT_MISUSE;
+    *map = NULL;
     const weft_map_options chosen = options ? *options : (weft_map_options){0};
     if (!entry_sizes_are_valid(key_size, value_size) || !reserved_is_zero(chosen.reserved) ||
-        (chosen.equal && !chosen.hash)) {
-        errno = EINVAL;
-        return NULL;
-    }
+        (chosen.equal && !chosen.hash))
+        return WEFT_MISUSE;
     uint64_t secret[2];
     if (!draw_secret(secret))
-        return NULL;
-    weft_map *map = aligned_alloc(_Alignof(weft_map), sizeof *map);
-    if (!map)
-        return NULL;
-    *map = (weft_map){.bucket_count = FIRST_BUCKETS,
-                      .layout = entry_layout_of(sizeof(map_node), key_size, value_size),
-                      .has_word_keys = key_size == WORD_SIZE && !chosen.hash,
-                      .secret = {secret[0], secret[1]},
-                      .options = chosen};
+        return WEFT_UNAVAILABLE;
+    weft_map *fresh = aligned_alloc(_Alignof(weft_map), sizeof *fresh);
+    if (!fresh)
+        return WEFT_NO_MEMORY;
+    *fresh = (weft_map){.bucket_count = FIRST_BUCKETS,
+                        .layout = entry_layout_of(sizeof(map_node), key_size, value_size),
+                        .has_word_keys = key_size == WORD_SIZE && !chosen.hash,
+                        .secret = {secret[0], secret[1]},
+                        .options = chosen};
     for (size_t i = 0; i < TALLY_SHARES; i++)
-        map->size.shares[i].headroom = KEYS_PER_CHECK;
-    return map;
+        fresh->size.shares[i].headroom = KEYS_PER_CHECK;
+    *map = fresh;
+    return WEFT_OK;
 }
 
 void weft_map_destroy(weft_map *map)
@@ -238,36 +241,36 @@ void weft_map_destroy(weft_map *map)
     free(map);
 }
 
-weft_result weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value)
+weft_status weft_map_get(weft_tx *tx, const weft_map *map, const void *key, void *value)
 {
     const map_node *node = find(tx, map, key).node;
     if (!node)
         return WEFT_ABSENT;
     entry_copy_out(tx, &map->layout, node, NULL, value);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
-weft_result weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
+weft_status weft_map_insert(weft_tx *tx, weft_map *map, const void *key, const void *value)
 {
     const map_place place = find(tx, map, key);
     return place.node ? WEFT_PRESENT : add(tx, map, &place, key, value);
 }
 
-weft_result weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
+weft_status weft_map_put(weft_tx *tx, weft_map *map, const void *key, const void *value)
 {
     const map_place place = find(tx, map, key);
     if (!place.node)
         return add(tx, map, &place, key, value);
     entry_set_value(tx, &map->layout, place.node, value);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
-weft_result weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value)
+weft_status weft_map_remove(weft_tx *tx, weft_map *map, const void *key, void *value)
 {
     return weft_map_extract(tx, map, key, NULL, value);
 }
 
-weft_result weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
+weft_status weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *stored_key,
                              void *value)
 {
     const map_place place = find(tx, map, key);
@@ -277,7 +280,7 @@ weft_result weft_map_extract(weft_tx *tx, weft_map *map, const void *key, void *
     count_removal(tx, map);
     entry_copy_out(tx, &map->layout, place.node, stored_key, value);
     weft_free(tx, place.node);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 size_t weft_map_size(weft_tx *tx, const weft_map *map)

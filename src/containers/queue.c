@@ -4,7 +4,6 @@
  * share a stripe, and the slots differ unless the queue is empty or full. */
 #include "items.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <weft/queue.h>
 
@@ -32,27 +31,28 @@ static size_t index_after(const weft_queue *queue, size_t index)
     return index + 1 < queue->capacity ? index + 1 : 0;
 }
 
-weft_queue *weft_queue_create(size_t value_size, size_t capacity, const weft_queue_options *options)
+weft_status weft_queue_create(size_t value_size, size_t capacity, const weft_queue_options *options,
+                              weft_queue **queue)
 {
-    if (value_size == 0 || value_size > WEFT_ITEM_SIZE_MAX || capacity == 0 ||
-        (options && !reserved_is_zero(options->reserved))) {
-        errno = EINVAL;
-        return NULL;
-    }
-    const size_t slot_size = round_up(sizeof(queue_slot) + value_size, STRIPE_SIZE);
-    if (capacity > PTRDIFF_MAX / slot_size) {
-        errno = ENOMEM;
-        return NULL;
-    }
-    const size_t size = round_up(sizeof(weft_queue) + capacity * slot_size, LINE_SIZE);
-    weft_queue *queue = aligned_alloc(LINE_SIZE, size);
     if (!queue)
-        return NULL;
-    memset(queue, 0, size);
-    queue->value_size = value_size;
-    queue->slot_size = slot_size;
-    queue->capacity = capacity;
-    return queue;
+        return WEFT_MISUSE;
+    *queue = NULL;
+    if (value_size == 0 || value_size > WEFT_MAX_ITEM_SIZE || capacity == 0 ||
+        (options && !reserved_is_zero(options->reserved)))
+        return WEFT_MISUSE;
+    const size_t slot_size = round_up(sizeof(queue_slot) + value_size, STRIPE_SIZE);
+    if (capacity > PTRDIFF_MAX / slot_size)
+        return WEFT_NO_MEMORY;
+    const size_t size = round_up(sizeof(weft_queue) + capacity * slot_size, LINE_SIZE);
+    weft_queue *fresh = aligned_alloc(LINE_SIZE, size);
+    if (!fresh)
+        return WEFT_NO_MEMORY;
+    memset(fresh, 0, size);
+    fresh->value_size = value_size;
+    fresh->slot_size = slot_size;
+    fresh->capacity = capacity;
+    *queue = fresh;
+    return WEFT_OK;
 }
 
 void weft_queue_destroy(weft_queue *queue)
@@ -60,7 +60,7 @@ void weft_queue_destroy(weft_queue *queue)
     free(queue);
 }
 
-weft_result weft_queue_try_push(weft_tx *tx, weft_queue *queue, const void *value)
+weft_status weft_queue_try_push(weft_tx *tx, weft_queue *queue, const void *value)
 {
     const size_t tail = weft_load(tx, &queue->tail);
     queue_slot *slot = slot_at(queue, tail);
@@ -69,10 +69,10 @@ weft_result weft_queue_try_push(weft_tx *tx, weft_queue *queue, const void *valu
     weft_store(tx, &queue->tail, index_after(queue, tail));
     weft_store(tx, &slot->is_occupied, 1);
     value_store(tx, slot->value, value, queue->value_size);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
-weft_result weft_queue_try_pop(weft_tx *tx, weft_queue *queue, void *value)
+weft_status weft_queue_try_pop(weft_tx *tx, weft_queue *queue, void *value)
 {
     const size_t head = weft_load(tx, &queue->head);
     queue_slot *slot = slot_at(queue, head);
@@ -81,7 +81,7 @@ weft_result weft_queue_try_pop(weft_tx *tx, weft_queue *queue, void *value)
     weft_store(tx, &queue->head, index_after(queue, head));
     weft_store(tx, &slot->is_occupied, 0);
     value_load(tx, value, slot->value, queue->value_size);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 void weft_queue_push(weft_tx *tx, weft_queue *queue, const void *value)
@@ -96,13 +96,13 @@ void weft_queue_pop(weft_tx *tx, weft_queue *queue, void *value)
         weft_retry(tx);
 }
 
-weft_result weft_queue_peek(weft_tx *tx, const weft_queue *queue, void *value)
+weft_status weft_queue_peek(weft_tx *tx, const weft_queue *queue, void *value)
 {
     const queue_slot *slot = slot_at(queue, weft_load(tx, &queue->head));
     if (!weft_load(tx, &slot->is_occupied))
         return WEFT_EMPTY;
     value_load(tx, value, slot->value, queue->value_size);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 size_t weft_queue_size(weft_tx *tx, const weft_queue *queue)

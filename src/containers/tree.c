@@ -5,7 +5,6 @@
  * Nodes have no parent pointers, which a rotation would have to write, and keys never move. */
 #include "tally.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <weft/tree.h>
 
@@ -155,17 +154,17 @@ static void rebalance_path(weft_tx *tx, const tree_path *path)
         level--;
 }
 
-static weft_result add(weft_tx *tx, weft_tree *tree, const tree_path *path, const void *key,
+static weft_status add(weft_tx *tx, weft_tree *tree, const tree_path *path, const void *key,
                        const void *value)
 {
     tree_node *node = entry_create(tx, &tree->layout, key, value);
     if (!node)
-        return WEFT_OUT_OF_MEMORY;
+        return WEFT_NO_MEMORY;
     *node = (tree_node){.height = 1};
     weft_store(tx, path->links[path->length - 1], node);
     rebalance_path(tx, path);
     tally_add(tx, tally_own_share(&tree->size), 1);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 /* Puts the next node in the place of one with two children, and extends the path to the gap. */
@@ -199,24 +198,27 @@ static bool order_is_valid(const weft_tree_options *options, size_t key_size)
             (options->order == WEFT_ORDER_SIGNED && is_integer_size(key_size)));
 }
 
-weft_tree *weft_tree_create(size_t key_size, size_t value_size, const weft_tree_options *options)
+weft_status weft_tree_create(size_t key_size, size_t value_size, const weft_tree_options *options,
+                             weft_tree **tree)
 {
+    if (!tree)
+        return WEFT_MISUSE;
+    *tree = NULL;
     const weft_tree_options chosen = options ? *options : (weft_tree_options){0};
     if (!entry_sizes_are_valid(key_size, value_size) || !reserved_is_zero(chosen.reserved) ||
-        !order_is_valid(&chosen, key_size)) {
-        errno = EINVAL;
-        return NULL;
-    }
-    weft_tree *tree = aligned_alloc(_Alignof(weft_tree), sizeof *tree);
-    if (!tree)
-        return NULL;
-    *tree = (weft_tree){
+        !order_is_valid(&chosen, key_size))
+        return WEFT_MISUSE;
+    weft_tree *fresh = aligned_alloc(_Alignof(weft_tree), sizeof *fresh);
+    if (!fresh)
+        return WEFT_NO_MEMORY;
+    *fresh = (weft_tree){
         .layout = entry_layout_of(sizeof(tree_node), key_size, value_size),
         .has_integer_keys =
             !chosen.compare && chosen.order != WEFT_ORDER_BYTES && is_integer_size(key_size),
         .sign_bit = chosen.order == WEFT_ORDER_SIGNED ? UINT64_C(1) << (8 * key_size - 1) : 0,
         .options = chosen};
-    return tree;
+    *tree = fresh;
+    return WEFT_OK;
 }
 
 static void free_subtree(tree_node *node)
@@ -236,37 +238,37 @@ void weft_tree_destroy(weft_tree *tree)
     free(tree);
 }
 
-weft_result weft_tree_get(weft_tx *tx, const weft_tree *tree, const void *key, void *value)
+weft_status weft_tree_get(weft_tx *tx, const weft_tree *tree, const void *key, void *value)
 {
     const tree_node *node = find(tx, tree, key, NULL);
     if (!node)
         return WEFT_ABSENT;
     entry_copy_out(tx, &tree->layout, node, NULL, value);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
-weft_result weft_tree_insert(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
+weft_status weft_tree_insert(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
 {
     tree_path path;
     return find(tx, tree, key, &path) ? WEFT_PRESENT : add(tx, tree, &path, key, value);
 }
 
-weft_result weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
+weft_status weft_tree_put(weft_tx *tx, weft_tree *tree, const void *key, const void *value)
 {
     tree_path path;
     tree_node *node = find(tx, tree, key, &path);
     if (!node)
         return add(tx, tree, &path, key, value);
     entry_set_value(tx, &tree->layout, node, value);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
-weft_result weft_tree_remove(weft_tx *tx, weft_tree *tree, const void *key, void *value)
+weft_status weft_tree_remove(weft_tx *tx, weft_tree *tree, const void *key, void *value)
 {
     return weft_tree_extract(tx, tree, key, NULL, value);
 }
 
-weft_result weft_tree_extract(weft_tx *tx, weft_tree *tree, const void *key, void *stored_key,
+weft_status weft_tree_extract(weft_tx *tx, weft_tree *tree, const void *key, void *stored_key,
                               void *value)
 {
     tree_path path;
@@ -283,7 +285,7 @@ weft_result weft_tree_extract(weft_tx *tx, weft_tree *tree, const void *key, voi
     tally_add(tx, tally_own_share(&tree->size), -1);
     entry_copy_out(tx, &tree->layout, node, stored_key, value);
     weft_free(tx, node);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 size_t weft_tree_size(weft_tx *tx, const weft_tree *tree)
@@ -291,9 +293,11 @@ size_t weft_tree_size(weft_tx *tx, const weft_tree *tree)
     return tally_sum(tx, &tree->size);
 }
 
-weft_result weft_tree_seek(weft_tx *tx, const weft_tree *tree, weft_seek side, const void *key,
+weft_status weft_tree_seek(weft_tx *tx, const weft_tree *tree, weft_seek side, const void *key,
                            void *stored_key, void *value)
 {
+    if ((unsigned)side > WEFT_BELOW)
+        return WEFT_MISUSE;
     const int onward = side == WEFT_AT_LEAST || side == WEFT_ABOVE ? RIGHT : LEFT;
     const bool may_equal = side == WEFT_AT_LEAST || side == WEFT_AT_MOST;
     const tree_node *nearest = NULL;
@@ -311,7 +315,7 @@ weft_result weft_tree_seek(weft_tx *tx, const weft_tree *tree, weft_seek side, c
     if (!nearest)
         return WEFT_ABSENT;
     entry_copy_out(tx, &tree->layout, nearest, stored_key, value);
-    return WEFT_DONE;
+    return WEFT_OK;
 }
 
 static bool scan_subtree(weft_tx *tx, const weft_tree *tree, tree_node *const *link,

@@ -72,11 +72,23 @@ const char *weft_strerror(weft_status status)
     case WEFT_NO_MEMORY:
         return "out of memory";
     case WEFT_MISUSE:
-        return "misuse of a transaction";
+        return "invalid use or argument";
     case WEFT_UNAVAILABLE:
-        return "device not available";
+        return "not available here";
     case WEFT_DEVICE_FAILED:
         return "device failed";
+    case WEFT_ABSENT:
+        return "no such key";
+    case WEFT_PRESENT:
+        return "key already present";
+    case WEFT_EMPTY:
+        return "queue is empty";
+    case WEFT_FULL:
+        return "queue is full";
+    case WEFT_TOO_LITTLE:
+        return "counter holds too little";
+    case WEFT_OVERFLOW:
+        return "counter would overflow";
     }
     return "unknown status";
 }

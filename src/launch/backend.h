@@ -43,7 +43,7 @@ struct weft_gpu {
 
     /* Of the running batch, or else the last. */
     uint64_t cycles;
-    weft_gpu_counter counters[WEFT_GPU_MOST_COUNTERS];
+    weft_gpu_counter counters[WEFT_GPU_MAX_COUNTERS];
     size_t counter_count;
 };
 

@@ -11,7 +11,7 @@ static weft_gpu_counter *counter_named(weft_gpu *gpu, const char *name, bool is_
         if (strcmp(gpu->counters[index].name, name) == 0)
             return &gpu->counters[index];
     }
-    assert(gpu->counter_count < WEFT_GPU_MOST_COUNTERS);
+    assert(gpu->counter_count < WEFT_GPU_MAX_COUNTERS);
     gpu->counters[gpu->counter_count] = (weft_gpu_counter){.name = name, .is_level = is_level};
     return &gpu->counters[gpu->counter_count++];
 }

@@ -250,7 +250,7 @@ static void map_is_checked(void **state)
 
     WEFT_ATOMIC(tx) {
         for (uint64_t key = 0; key < 8; key++)
-            if (weft_map_put(tx, self->hashed, &key, &key) != WEFT_DONE)
+            if (weft_map_put(tx, self->hashed, &key, &key) != WEFT_OK)
                 weft_cancel(tx);
     }
     expect("a key had the wrong value");

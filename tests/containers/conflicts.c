@@ -39,13 +39,13 @@ static bool conflict(weft_body *outer, weft_body *inner)
 BODY(push)
 {
     static const char value[64];
-    REQUIRE(weft_queue_try_push(tx, queue, value) == WEFT_DONE);
+    REQUIRE(weft_queue_try_push(tx, queue, value) == WEFT_OK);
 }
 
 BODY(pop)
 {
     char value[64];
-    REQUIRE(weft_queue_try_pop(tx, queue, value) == WEFT_DONE);
+    REQUIRE(weft_queue_try_pop(tx, queue, value) == WEFT_OK);
 }
 
 TEST(push_and_pop_do_not_conflict)
@@ -53,7 +53,7 @@ TEST(push_and_pop_do_not_conflict)
     static const size_t value_sizes[] = {1, 8, 25, 64};
     const size_t capacity = 4;
     for (size_t i = 0; i < LENGTH(value_sizes); i++) {
-        queue = weft_queue_create(value_sizes[i], capacity, NULL);
+        REQUIRE(weft_queue_create(value_sizes[i], capacity, NULL, &queue) == WEFT_OK);
         for (size_t size = 1; size < capacity; size++) {
             assert_int_equal(weft_run(push, NULL), WEFT_OK);
             for (size_t position = 0; position < capacity; position++)
@@ -70,12 +70,12 @@ static uint64_t outer_key, inner_key;
 
 BODY(remove_outer_key)
 {
-    REQUIRE(CALL(remove, tx, &subject, &outer_key, NULL) == WEFT_DONE);
+    REQUIRE(CALL(remove, tx, &subject, &outer_key, NULL) == WEFT_OK);
 }
 
 BODY(insert_inner_key)
 {
-    REQUIRE(CALL(put, tx, &subject, &inner_key, NULL) == WEFT_DONE);
+    REQUIRE(CALL(put, tx, &subject, &inner_key, NULL) == WEFT_OK);
 }
 
 /* Two keys may be neighbours by chance. With the size in one word, every pair would conflict. */

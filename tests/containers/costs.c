@@ -42,7 +42,7 @@ static size_t cost_of(const dictionary *subject, verb action, uint64_t key)
         accesses = 0;
         REQUIRE((action == INSERT ? CALL(insert, tx, subject, &key, NULL)
                  : action == GET  ? CALL(get, tx, subject, &key, NULL)
-                                  : CALL(remove, tx, subject, &key, NULL)) == WEFT_DONE);
+                                  : CALL(remove, tx, subject, &key, NULL)) == WEFT_OK);
     }
     return accesses;
 }

@@ -32,10 +32,9 @@ static inline dictionary dictionary_create(bool ordered, size_t key_size, size_t
 {
     dictionary self = {0};
     if (ordered)
-        self.tree = weft_tree_create(key_size, value_size, NULL);
+        REQUIRE(weft_tree_create(key_size, value_size, NULL, &self.tree) == WEFT_OK);
     else
-        self.map = weft_map_create(key_size, value_size, NULL);
-    REQUIRE(self.map || self.tree);
+        REQUIRE(weft_map_create(key_size, value_size, NULL, &self.map) == WEFT_OK);
     return self;
 }
 

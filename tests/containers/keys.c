@@ -52,17 +52,18 @@ static bool list_key(weft_tx *tx, const void *key, const void *value, void *arg)
 static bool remove_key(weft_tx *tx, const void *key, const void *value, void *map)
 {
     (void)value;
-    return weft_map_remove(tx, map, key, NULL) == WEFT_DONE;
+    return weft_map_remove(tx, map, key, NULL) == WEFT_OK;
 }
 
 TEST(each_map_has_its_own_secret)
 {
     listing lists[2] = {0};
     for (size_t i = 0; i < LENGTH(lists); i++) {
-        weft_map *map = weft_map_create(sizeof(int), 0, NULL);
+        weft_map *map;
+        REQUIRE(weft_map_create(sizeof(int), 0, NULL, &map) == WEFT_OK);
         WEFT_ATOMIC(tx) {
             for (int key = 0; key < 64; key++)
-                REQUIRE(weft_map_insert(tx, map, &key, NULL) == WEFT_DONE);
+                REQUIRE(weft_map_insert(tx, map, &key, NULL) == WEFT_OK);
             lists[i] = (listing){.limit = 50};
             REQUIRE(!weft_map_scan(tx, map, list_key, &lists[i]) && lists[i].length == 50);
             REQUIRE(weft_map_scan(tx, map, remove_key, map) && weft_map_size(tx, map) == 0);
@@ -94,19 +95,22 @@ TEST(callbacks_decide_which_keys_are_equal)
     static int case_bit = 0x20;
     const weft_map_options hashed = {hash_name, names_are_equal, &case_bit, {0}};
     const weft_tree_options ordered = {.compare = compare_names, .context = &case_bit};
-    assert_null(weft_map_create(8, 0, &(weft_map_options){.equal = names_are_equal}));
-    const dictionary names = {
-        is_ordered(state) ? NULL : weft_map_create(sizeof(char *), 0, &hashed),
-        is_ordered(state) ? weft_tree_create(sizeof(char *), 0, &ordered) : NULL};
+    dictionary names = {0};
+    assert_int_equal(
+        weft_map_create(8, 0, &(weft_map_options){.equal = names_are_equal}, &names.map),
+        WEFT_MISUSE);
+    assert_int_equal(is_ordered(state) ? weft_tree_create(sizeof(char *), 0, &ordered, &names.tree)
+                                       : weft_map_create(sizeof(char *), 0, &hashed, &names.map),
+                     WEFT_OK);
     static const char *const first[] = {"warp", "weft", "loom"};
     static const char *const again[] = {"WARP", "Weft", "looM"};
     WEFT_ATOMIC(tx) {
         for (size_t i = 0; i < LENGTH(first); i++)
-            REQUIRE(CALL(insert, tx, &names, &first[i], NULL) == WEFT_DONE);
+            REQUIRE(CALL(insert, tx, &names, &first[i], NULL) == WEFT_OK);
         for (size_t i = 0; i < LENGTH(first); i++) {
             const char *stored = NULL;
             REQUIRE(CALL(insert, tx, &names, &again[i], NULL) == WEFT_PRESENT);
-            REQUIRE(CALL(extract, tx, &names, &again[i], &stored, NULL) == WEFT_DONE);
+            REQUIRE(CALL(extract, tx, &names, &again[i], &stored, NULL) == WEFT_OK);
             REQUIRE(stored == first[i]);
         }
     }
@@ -120,11 +124,13 @@ TEST(built_in_orders_differ)
                                     [WEFT_ORDER_SIGNED] = {-1, 1, 256},
                                     [WEFT_ORDER_BYTES] = {256, 1, -1}};
     for (weft_order order = 0; order < LENGTH(sorted); order++) {
-        weft_tree *tree = weft_tree_create(sizeof(int), 0, &(weft_tree_options){.order = order});
+        weft_tree *tree;
+        REQUIRE(weft_tree_create(sizeof(int), 0, &(weft_tree_options){.order = order}, &tree) ==
+                WEFT_OK);
         WEFT_ATOMIC(tx) {
             listing list = {0};
             for (size_t i = 0; i < LENGTH(keys); i++)
-                REQUIRE(weft_tree_put(tx, tree, &keys[i], NULL) == WEFT_DONE);
+                REQUIRE(weft_tree_put(tx, tree, &keys[i], NULL) == WEFT_OK);
             REQUIRE(weft_tree_scan(tx, tree, NULL, NULL, list_key, &list));
             REQUIRE(memcmp(list.keys, sorted[order], sizeof keys) == 0);
         }
@@ -142,9 +148,9 @@ static void check_seek(weft_tx *tx, const weft_tree *tree, weft_seek side, int k
     int wanted = side == WEFT_ABOVE || side == WEFT_BELOW ? key + step : key;
     while (wanted % 2 != 0 || wanted * step < -EDGE)
         wanted += step;
-    const weft_result result = weft_tree_seek(tx, tree, side, &key, &key, NULL);
-    REQUIRE(abs(wanted) > EDGE ? result == WEFT_ABSENT : result == WEFT_DONE && key == wanted);
-    REQUIRE(weft_tree_seek(tx, tree, side, NULL, &key, NULL) == WEFT_DONE && key == -step * EDGE);
+    const weft_status result = weft_tree_seek(tx, tree, side, &key, &key, NULL);
+    REQUIRE(abs(wanted) > EDGE ? result == WEFT_ABSENT : result == WEFT_OK && key == wanted);
+    REQUIRE(weft_tree_seek(tx, tree, side, NULL, &key, NULL) == WEFT_OK && key == -step * EDGE);
 }
 
 static void check_scan(weft_tx *tx, const weft_tree *tree, int from, int to, size_t limit)
@@ -159,12 +165,14 @@ static void check_scan(weft_tx *tx, const weft_tree *tree, int from, int to, siz
 
 TEST(seeks_and_scans_respect_their_bounds)
 {
-    weft_tree *tree =
-        weft_tree_create(sizeof(int), 0, &(weft_tree_options){.order = WEFT_ORDER_SIGNED});
+    weft_tree *tree;
+    REQUIRE(weft_tree_create(sizeof(int), 0, &(weft_tree_options){.order = WEFT_ORDER_SIGNED},
+                             &tree) == WEFT_OK);
     WEFT_ATOMIC(tx) {
         REQUIRE(weft_tree_seek(tx, tree, WEFT_ABOVE, NULL, NULL, NULL) == WEFT_ABSENT);
+        REQUIRE(weft_tree_seek(tx, tree, WEFT_BELOW + 1, NULL, NULL, NULL) == WEFT_MISUSE);
         for (int key = -EDGE; key <= EDGE; key += 2)
-            REQUIRE(weft_tree_insert(tx, tree, &key, NULL) == WEFT_DONE);
+            REQUIRE(weft_tree_insert(tx, tree, &key, NULL) == WEFT_OK);
     }
     WEFT_ATOMIC_WITH(tx, READ_ONLY, NULL) {
         for (int from = -EDGE - 3; from <= EDGE + 3; from++) {

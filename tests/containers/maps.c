@@ -2,8 +2,6 @@
 #include "allocator.h"
 #include "dictionary.h"
 
-#include <errno.h>
-
 enum {
     KEYS = 250,
     LARGEST_ITEM = 40
@@ -52,9 +50,9 @@ static void random_operation(weft_tx *tx)
         for (size_t i = 0; i < value_size; i++)
             value.bytes[i] = (unsigned char)random_below(&seed, 256);
         const bool is_refused = choice == 0 && had;
-        const weft_result result = choice == 0 ? CALL(insert, tx, &subject, &key, &value)
+        const weft_status result = choice == 0 ? CALL(insert, tx, &subject, &key, &value)
                                                : CALL(put, tx, &subject, &key, &value);
-        REQUIRE(result == (is_refused ? WEFT_PRESENT : WEFT_DONE));
+        REQUIRE(result == (is_refused ? WEFT_PRESENT : WEFT_OK));
         if (!is_refused)
             expected.values[number] = value;
         expected.has[number] = true;
@@ -62,9 +60,9 @@ static void random_operation(weft_tx *tx)
         return;
     }
     const bool removes = choice == 2;
-    const weft_result result = removes ? CALL(extract, tx, &subject, &key, &stored_key, &value)
+    const weft_status result = removes ? CALL(extract, tx, &subject, &key, &stored_key, &value)
                                        : CALL(get, tx, &subject, &key, &value);
-    REQUIRE(result == (had ? WEFT_DONE : WEFT_ABSENT));
+    REQUIRE(result == (had ? WEFT_OK : WEFT_ABSENT));
     check_copy(&value, &expected.values[number], had ? value_size : 0);
     check_copy(&stored_key, &key, had && removes ? key_size : 0);
     expected.has[number] = had && !removes;
@@ -130,7 +128,7 @@ TEST(agrees_with_a_model)
 static bool insert_with_refusal(uint64_t key, size_t successes)
 {
     weft_status status = UNSET;
-    weft_result result = WEFT_ABSENT;
+    weft_status result = WEFT_ABSENT;
     WEFT_ATOMIC_WITH(tx, NULL, &status) {
         refuse_allocations(successes, 1);
         result = CALL(insert, tx, &subject, &key, &key);
@@ -140,8 +138,8 @@ static bool insert_with_refusal(uint64_t key, size_t successes)
         assert_int_equal(status, WEFT_NO_MEMORY);
         return false;
     }
-    assert_int_equal(result, successes == 0 ? WEFT_OUT_OF_MEMORY : WEFT_DONE);
-    return result == WEFT_DONE;
+    assert_int_equal(result, successes == 0 ? WEFT_NO_MEMORY : WEFT_OK);
+    return result == WEFT_OK;
 }
 
 static void require_keys_below(uint64_t end)
@@ -149,7 +147,7 @@ static void require_keys_below(uint64_t end)
     WEFT_ATOMIC_WITH(tx, READ_ONLY, NULL) {
         REQUIRE(CALL(size, tx, &subject) == end);
         for (uint64_t key = 0, value = 0; key < end; key++)
-            REQUIRE(CALL(get, tx, &subject, &key, &value) == WEFT_DONE && value == key);
+            REQUIRE(CALL(get, tx, &subject, &key, &value) == WEFT_OK && value == key);
         REQUIRE(CALL(get, tx, &subject, &end, NULL) == WEFT_ABSENT);
     }
 }
@@ -170,18 +168,26 @@ TEST(lack_of_memory_changes_nothing)
 
 TEST(creation_reports_its_failures)
 {
+    weft_map *map = (weft_map *)&map;
+    weft_tree *tree = (weft_tree *)&tree;
     refuse_allocations(0, 2);
-    assert_null(weft_map_create(8, 8, NULL));
-    assert_null(weft_tree_create(8, 8, NULL));
+    assert_int_equal(weft_map_create(8, 8, NULL, &map), WEFT_NO_MEMORY);
+    assert_int_equal(weft_tree_create(8, 8, NULL, &tree), WEFT_NO_MEMORY);
+    assert_true(!map && !tree);
     assert_int_equal(allow_allocations(), 2);
 
-#define ASSERT_INVALID(call) assert_true((errno = 0, !(call)) && errno == EINVAL)
-    ASSERT_INVALID(weft_map_create(0, 8, NULL));
-    ASSERT_INVALID(weft_map_create(8, WEFT_ITEM_SIZE_MAX + 1, NULL));
-    ASSERT_INVALID(weft_map_create(8, 8, &(weft_map_options){.reserved[3] = 1}));
-    ASSERT_INVALID(weft_tree_create(SIZE_MAX, 8, NULL));
-    ASSERT_INVALID(weft_tree_create(3, 8, &(weft_tree_options){.order = WEFT_ORDER_SIGNED}));
-    ASSERT_INVALID(weft_tree_create(8, 8, &(weft_tree_options){.reserved[0] = 1}));
+    assert_int_equal(weft_map_create(8, 8, NULL, NULL), WEFT_MISUSE);
+    assert_int_equal(weft_tree_create(8, 8, NULL, NULL), WEFT_MISUSE);
+    assert_int_equal(weft_map_create(0, 8, NULL, &map), WEFT_MISUSE);
+    assert_int_equal(weft_map_create(8, WEFT_MAX_ITEM_SIZE + 1, NULL, &map), WEFT_MISUSE);
+    assert_int_equal(weft_map_create(8, 8, &(weft_map_options){.reserved[3] = 1}, &map),
+                     WEFT_MISUSE);
+    assert_int_equal(weft_tree_create(SIZE_MAX, 8, NULL, &tree), WEFT_MISUSE);
+    assert_int_equal(
+        weft_tree_create(3, 8, &(weft_tree_options){.order = WEFT_ORDER_SIGNED}, &tree),
+        WEFT_MISUSE);
+    assert_int_equal(weft_tree_create(8, 8, &(weft_tree_options){.reserved[0] = 1}, &tree),
+                     WEFT_MISUSE);
 }
 
 int main(void)

@@ -1,7 +1,6 @@
 /* The queue on one thread. */
 #include "support.h"
 
-#include <errno.h>
 #include <weft/queue.h>
 
 enum {
@@ -31,17 +30,17 @@ BODY(random_operations)
         REQUIRE(weft_queue_size(tx, queue) == size);
         if (random_below(&seed, 2)) {
             fill(value, model.pushed);
-            const weft_result result = weft_queue_try_push(tx, queue, value);
-            REQUIRE(result == (size < capacity ? WEFT_DONE : WEFT_FULL));
+            const weft_status result = weft_queue_try_push(tx, queue, value);
+            REQUIRE(result == (size < capacity ? WEFT_OK : WEFT_FULL));
             model.pushed += size < capacity;
             continue;
         }
         if (size > 0)
             fill(wanted, model.popped++);
-        REQUIRE(weft_queue_peek(tx, queue, value) == (size > 0 ? WEFT_DONE : WEFT_EMPTY));
+        REQUIRE(weft_queue_peek(tx, queue, value) == (size > 0 ? WEFT_OK : WEFT_EMPTY));
         REQUIRE(memcmp(value, wanted, sizeof value) == 0);
         memset(value, 0, sizeof value);
-        REQUIRE(weft_queue_try_pop(tx, queue, value) == (size > 0 ? WEFT_DONE : WEFT_EMPTY));
+        REQUIRE(weft_queue_try_pop(tx, queue, value) == (size > 0 ? WEFT_OK : WEFT_EMPTY));
         REQUIRE(memcmp(value, wanted, sizeof value) == 0);
     }
     if (random_below(&seed, 3) == 0)
@@ -54,7 +53,7 @@ TEST(agrees_with_a_model)
     for (size_t i = 0; i < 6 * LENGTH(value_sizes); i++) {
         value_size = value_sizes[i / 6];
         capacity = 1 + i % 6;
-        queue = weft_queue_create(value_size, capacity, NULL);
+        REQUIRE(weft_queue_create(value_size, capacity, NULL, &queue) == WEFT_OK);
         model = (struct progress){0};
         for (int round = 0; round < 500; round++) {
             const struct progress before = model;
@@ -79,7 +78,7 @@ BODY(pop)
 TEST(waits_while_full_or_empty)
 {
     int first = 1, second = 2, popped = 0;
-    queue = weft_queue_create(sizeof(int), 1, NULL);
+    REQUIRE(weft_queue_create(sizeof(int), 1, NULL, &queue) == WEFT_OK);
     assert_int_equal(weft_run_with(TIMEOUT(MILLISECOND), pop, &popped), WEFT_TIMED_OUT);
     assert_int_equal(weft_run(push, &first), WEFT_OK);
     assert_int_equal(weft_run_with(TIMEOUT(MILLISECOND), push, &second), WEFT_TIMED_OUT);
@@ -88,20 +87,20 @@ TEST(waits_while_full_or_empty)
     weft_queue_destroy(queue);
 }
 
-static int creation_error(size_t size, size_t count, const weft_queue_options *options)
+static weft_status creation_error(size_t size, size_t count, const weft_queue_options *options)
 {
-    errno = 0;
-    assert_null(weft_queue_create(size, count, options));
-    return errno;
+    const weft_status status = weft_queue_create(size, count, options, &queue);
+    assert_null(queue);
+    return status;
 }
 
 TEST(creation_reports_its_failures)
 {
-    assert_int_equal(creation_error(0, 1, NULL), EINVAL);
-    assert_int_equal(creation_error(1, 0, NULL), EINVAL);
-    assert_int_equal(creation_error(WEFT_ITEM_SIZE_MAX + 1, 1, NULL), EINVAL);
-    assert_int_equal(creation_error(1, 1, &(weft_queue_options){.reserved[1] = 1}), EINVAL);
-    assert_int_equal(creation_error(8, SIZE_MAX / 32 + 2, NULL), ENOMEM);
+    assert_int_equal(creation_error(0, 1, NULL), WEFT_MISUSE);
+    assert_int_equal(creation_error(1, 0, NULL), WEFT_MISUSE);
+    assert_int_equal(creation_error(WEFT_MAX_ITEM_SIZE + 1, 1, NULL), WEFT_MISUSE);
+    assert_int_equal(creation_error(1, 1, &(weft_queue_options){.reserved[1] = 1}), WEFT_MISUSE);
+    assert_int_equal(creation_error(8, SIZE_MAX / 32 + 2, NULL), WEFT_NO_MEMORY);
 }
 
 int main(void)

@@ -28,16 +28,16 @@ static void move(weft_tx *tx, uint64_t token)
     if (token >= weft_load(tx, &minted)) {
         token = weft_load(tx, &minted);
         weft_store(tx, &minted, token + 1);
-        REQUIRE(weft_map_insert(tx, map, &token, &(uint64_t){value_of(token)}) == WEFT_DONE);
-    } else if (weft_map_remove(tx, map, &token, &value) == WEFT_DONE) {
-        REQUIRE(weft_tree_insert(tx, tree, &token, &value) == WEFT_DONE);
-    } else if (weft_tree_remove(tx, tree, &token, &value) == WEFT_DONE) {
+        REQUIRE(weft_map_insert(tx, map, &token, &(uint64_t){value_of(token)}) == WEFT_OK);
+    } else if (weft_map_remove(tx, map, &token, &value) == WEFT_OK) {
+        REQUIRE(weft_tree_insert(tx, tree, &token, &value) == WEFT_OK);
+    } else if (weft_tree_remove(tx, tree, &token, &value) == WEFT_OK) {
         REQUIRE(value == value_of(token));
         uint64_t oldest = 0;
         if (weft_queue_try_push(tx, queue, &token) == WEFT_FULL) {
             weft_queue_pop(tx, queue, &oldest);
             weft_queue_push(tx, queue, &token);
-            REQUIRE(weft_map_insert(tx, map, &oldest, &(uint64_t){value_of(oldest)}) == WEFT_DONE);
+            REQUIRE(weft_map_insert(tx, map, &oldest, &(uint64_t){value_of(oldest)}) == WEFT_OK);
         }
     }
 }
@@ -105,9 +105,9 @@ TEST(no_token_is_lost_or_doubled)
 {
     static const weft_options resumable = {.flags = WEFT_RESUMABLE};
     for (int round = 0; round < ROUNDS(30); round++) {
-        map = weft_map_create(sizeof(uint64_t), sizeof(uint64_t), NULL);
-        tree = weft_tree_create(sizeof(uint64_t), sizeof(uint64_t), NULL);
-        queue = weft_queue_create(sizeof(uint64_t), 5, NULL);
+        REQUIRE(weft_map_create(sizeof(uint64_t), sizeof(uint64_t), NULL, &map) == WEFT_OK);
+        REQUIRE(weft_tree_create(sizeof(uint64_t), sizeof(uint64_t), NULL, &tree) == WEFT_OK);
+        REQUIRE(weft_queue_create(sizeof(uint64_t), 5, NULL, &queue) == WEFT_OK);
         minted = 0;
         movers_left = MOVERS;
         mover_options = round % 2 ? &resumable : NULL;
@@ -147,7 +147,7 @@ static void produce_or_consume(size_t index)
 
 TEST(messages_arrive_once_and_in_order)
 {
-    queue = weft_queue_create(sizeof(message), 3, NULL);
+    REQUIRE(weft_queue_create(sizeof(message), 3, NULL, &queue) == WEFT_OK);
     run_threads((size_t)2 * PAIRS, produce_or_consume);
     for (size_t i = 0; i < PAIRS; i++)
         assert_int_equal(next_expected[i], ROUNDS(3000));

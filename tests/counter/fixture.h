@@ -2,6 +2,7 @@
 #ifndef WEFT_TESTS_COUNTER_FIXTURE_H
 #define WEFT_TESTS_COUNTER_FIXTURE_H
 
+#include <stdbool.h>
 #include <weft/counter.h>
 
 enum {
@@ -20,7 +21,7 @@ static inline bool put(weft_counter *counter, uint64_t amount)
 {
     bool done = false;
     WEFT_ATOMIC(tx)
-        done = weft_counter_add(tx, counter, amount);
+        done = weft_counter_add(tx, counter, amount) == WEFT_OK;
     return done;
 }
 
@@ -28,7 +29,7 @@ static inline bool take(weft_counter *counter, uint64_t amount)
 {
     bool done = false;
     WEFT_ATOMIC(tx)
-        done = weft_counter_subtract(tx, counter, amount);
+        done = weft_counter_subtract(tx, counter, amount) == WEFT_OK;
     return done;
 }
 
@@ -36,7 +37,7 @@ static inline bool resize(weft_counter *counter, uint32_t chunks)
 {
     bool done = false;
     WEFT_ATOMIC(tx)
-        done = weft_counter_resize(tx, counter, chunks);
+        done = weft_counter_resize(tx, counter, chunks) == WEFT_OK;
     return done;
 }
 

@@ -28,14 +28,16 @@ static void random_operations(weft_tx *tx, void *arg)
         const size_t choice = random_below(&run->seed, 9);
         if (choice == 0) {
             const uint32_t chunks = 1 + (uint32_t)random_below(&run->seed, 9);
-            REQUIRE(weft_counter_resize(tx, &run->counter, chunks));
+            REQUIRE(weft_counter_resize(tx, &run->counter, chunks) == WEFT_OK);
         } else if (choice % 2) {
             const bool fits = amount <= UINT64_MAX - model;
-            REQUIRE(weft_counter_add(tx, &run->counter, amount) == fits);
+            REQUIRE(weft_counter_add(tx, &run->counter, amount) ==
+                    (fits ? WEFT_OK : WEFT_OVERFLOW));
             model += fits ? amount : 0;
         } else {
             const bool is_there = amount <= model;
-            REQUIRE(weft_counter_subtract(tx, &run->counter, amount) == is_there);
+            REQUIRE(weft_counter_subtract(tx, &run->counter, amount) ==
+                    (is_there ? WEFT_OK : WEFT_TOO_LITTLE));
             model -= is_there ? amount : 0;
         }
     }
@@ -131,8 +133,10 @@ TEST(bad_options_change_nothing)
     for (size_t i = 0; i < LENGTH(bad); i++)
         assert_int_equal(weft_counter_init(&counter, 9, &bad[i]), WEFT_MISUSE);
     assert_int_equal(weft_counter_init(NULL, 9, NULL), WEFT_MISUSE);
-    assert_false(resize(&counter, 0));
-    assert_false(resize(&counter, 257));
+    WEFT_ATOMIC(tx) {
+        REQUIRE(weft_counter_resize(tx, &counter, 0) == WEFT_MISUSE);
+        REQUIRE(weft_counter_resize(tx, &counter, 257) == WEFT_MISUSE);
+    }
     assert_int_equal(amount_of(&counter), 7);
     assert_int_equal(chunks_of(&counter), 1);
 }
@@ -159,9 +163,11 @@ TEST(a_resize_without_memory_changes_nothing)
     assert_int_equal(weft_counter_init(&counter, 11, NULL), WEFT_OK);
     assert_true(resize(&counter, 3));
     refuse_allocations(0, 1);
-    const bool resized = resize(&counter, 8);
+    weft_status resized = WEFT_OK;
+    WEFT_ATOMIC(tx)
+        resized = weft_counter_resize(tx, &counter, 8);
     assert_int_equal(allow_allocations(), 1);
-    assert_false(resized);
+    assert_int_equal(resized, WEFT_NO_MEMORY);
     assert_int_equal(chunks_of(&counter), 3);
     assert_int_equal(amount_of(&counter), 11);
     destroy(&counter);

@@ -65,7 +65,7 @@ THREAD(last_room_taken_twice)
 THREAD(await_four)
 {
     WEFT_ATOMIC(tx) {
-        if (!weft_counter_subtract(tx, &counter, 4))
+        if (weft_counter_subtract(tx, &counter, 4) != WEFT_OK)
             weft_retry(tx);
     }
 }
@@ -95,9 +95,9 @@ THREAD(trade)
             if (choice == 0)
                 SIM_CHECK(weft_counter_read(tx, &counter) ==
                           (uint64_t)weft_load(tx, &ledger.value));
-            else if (choice % 2 && weft_counter_add(tx, &counter, 2))
+            else if (choice % 2 && weft_counter_add(tx, &counter, 2) == WEFT_OK)
                 add(tx, &ledger, 2);
-            else if (weft_counter_subtract(tx, &counter, 3))
+            else if (weft_counter_subtract(tx, &counter, 3) == WEFT_OK)
                 add(tx, &ledger, -3);
             else
                 SIM_CHECK(weft_load(tx, &ledger.value) < 3);

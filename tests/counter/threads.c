@@ -17,15 +17,15 @@ static void move(weft_tx *tx, void *arg)
 {
     const transfer *order = arg;
     weft_counter *from = &pair[order->from];
-    if (!weft_counter_subtract(tx, from, order->amount)) {
+    if (weft_counter_subtract(tx, from, order->amount) != WEFT_OK) {
         REQUIRE(weft_counter_read(tx, from) < order->amount);
         return;
     }
     if (order->chunks)
-        REQUIRE(weft_counter_resize(tx, from, order->chunks));
+        REQUIRE(weft_counter_resize(tx, from, order->chunks) == WEFT_OK);
     if (order->cancels)
         weft_cancel(tx);
-    REQUIRE(weft_counter_add(tx, &pair[1 - order->from], order->amount));
+    REQUIRE(weft_counter_add(tx, &pair[1 - order->from], order->amount) == WEFT_OK);
 }
 
 BODY(audit)
@@ -66,7 +66,7 @@ TEST(no_unit_is_lost_while_threads_come_and_go)
 
 BODY(await_ten)
 {
-    if (!weft_counter_subtract(tx, &pair[0], 10))
+    if (weft_counter_subtract(tx, &pair[0], 10) != WEFT_OK)
         weft_retry(tx);
 }
 

@@ -14,14 +14,14 @@ static inline uint64_t amount_read(engine_tx *tx, const uint64_t *amount)
 
 static inline void amount_add(engine_tx *tx, uint64_t *amount, uint64_t units)
 {
-    if (!weft_counter_add(tx, (weft_counter *)amount, units))
+    if (weft_counter_add(tx, (weft_counter *)amount, units) != WEFT_OK)
         fail_in_block("a counter overflowed");
 }
 
 /* False, with nothing changed, if there is too little. */
 static inline bool amount_subtract(engine_tx *tx, uint64_t *amount, uint64_t units)
 {
-    return weft_counter_subtract(tx, (weft_counter *)amount, units);
+    return weft_counter_subtract(tx, (weft_counter *)amount, units) == WEFT_OK;
 }
 
 /* Comes before the release of the amount's memory. */

@@ -1,9 +1,6 @@
 /* Maps are built and checked by the plain copy of the containers, whose data has the same form. */
 #include "maps.h"
 
-#include <errno.h>
-#include <string.h>
-
 #include "maps_access.h"
 #include "urcu_map.h"
 
@@ -13,10 +10,10 @@ static bool insert(void *data, uint64_t key)
     return maps_apply(NULL, data, SET_INSERT, key, &value);
 }
 
-static void *fill(bench_job *job, maps empty)
+static void *fill(bench_job *job, weft_status created, maps empty)
 {
-    if (!empty.hashed && !empty.ordered) {
-        snprintf(job->error, sizeof job->error, "cannot create a map: %s", strerror(errno));
+    if (created != WEFT_OK) {
+        snprintf(job->error, sizeof job->error, "cannot create a map: %s", weft_strerror(created));
         return NULL;
     }
     maps *self = bench_allocate(1, sizeof *self);
@@ -31,12 +28,18 @@ static void *create_hashed(bench_job *job)
     if (job->layout == LAYOUT_URCU)
         return urcu_map_create(job);
 #endif
-    return fill(job, (maps){.hashed = weft_map_create(sizeof(uint64_t), sizeof(uint64_t), NULL)});
+    maps empty = {0};
+    const weft_status created =
+        weft_map_create(sizeof(uint64_t), sizeof(uint64_t), NULL, &empty.hashed);
+    return fill(job, created, empty);
 }
 
 static void *create_ordered(bench_job *job)
 {
-    return fill(job, (maps){.ordered = weft_tree_create(sizeof(uint64_t), sizeof(uint64_t), NULL)});
+    maps empty = {0};
+    const weft_status created =
+        weft_tree_create(sizeof(uint64_t), sizeof(uint64_t), NULL, &empty.ordered);
+    return fill(job, created, empty);
 }
 
 typedef struct census {

@@ -17,7 +17,7 @@ static inline bool maps_apply(engine_tx *block, const maps *self, set_action act
                               uint64_t *value)
 {
     weft_tx *tx = (weft_tx *)block;
-    weft_result result = WEFT_DONE;
+    weft_status result = WEFT_OK;
     if (action == SET_LOOK_UP) {
         result = self->hashed ? weft_map_get(tx, self->hashed, &key, value)
                               : weft_tree_get(tx, self->ordered, &key, value);
@@ -29,9 +29,9 @@ static inline bool maps_apply(engine_tx *block, const maps *self, set_action act
         result = self->hashed ? weft_map_remove(tx, self->hashed, &key, value)
                               : weft_tree_remove(tx, self->ordered, &key, value);
     }
-    if (result == WEFT_OUT_OF_MEMORY)
+    if (result == WEFT_NO_MEMORY)
         out_of_memory_in_block();
-    return result == WEFT_DONE;
+    return result == WEFT_OK;
 }
 
 #endif

@@ -8,7 +8,7 @@
 /* The entry in such a workload's settings. */
 #define PORTABLE_DPUS_SETTING                                     \
     {                                                             \
-        "dpus", 0, 0, WEFT_PIM_MOST_DPUS, BENCH_WHOLE,            \
+        "dpus", 0, 0, WEFT_PIM_MAX_DPUS, BENCH_WHOLE,             \
             "DPUs that each take a batch; 0 for the device alone" \
     }
 

@@ -63,7 +63,7 @@ void portable_add_counter(portable_counters *totals, const weft_gpu_counter *cou
             total->value = counter->value;
         return;
     }
-    assert(totals->count < WEFT_GPU_MOST_COUNTERS);
+    assert(totals->count < WEFT_GPU_MAX_COUNTERS);
     totals->entries[totals->count++] = *counter;
 }
 

@@ -27,7 +27,7 @@ typedef struct portable_data {
 
 /* A simulator's counters, over several batches. */
 typedef struct portable_counters {
-    weft_gpu_counter entries[WEFT_GPU_MOST_COUNTERS];
+    weft_gpu_counter entries[WEFT_GPU_MAX_COUNTERS];
     size_t count;
 } portable_counters;
 

@@ -50,29 +50,29 @@ typedef struct weft_powerlist_options {
     uint64_t reserved[4]; /* must be zero */
 } weft_powerlist_options;
 
-typedef struct weft_powerlist_statistics {
+typedef struct weft_powerlist_stats {
     double seconds;
     unsigned ranks;      /* that had work */
     unsigned depth;      /* the ties that it takes to reach so many */
     uint64_t leaves;     /* calls of the tuned library, on all ranks */
     size_t worker_bytes; /* the most that any rank but the root held at once */
     uint64_t reserved[4];
-} weft_powerlist_statistics;
+} weft_powerlist_stats;
 
 /* c = a b, where a is rows by inner and b is inner by columns. All are stored row after row, and c
- * overlaps neither of the others. `options` and `statistics` may be null. */
+ * overlaps neither of the others. `options` and `stats` may be null. */
 WEFT_API weft_status weft_powerlist_compute_product(weft_powerlist_type type, size_t rows,
                                                     size_t inner, size_t columns, const void *a,
                                                     const void *b, void *c,
                                                     const weft_powerlist_options *options,
-                                                    weft_powerlist_statistics *statistics);
+                                                    weft_powerlist_stats *stats);
 
 /* `type` is complex and `length` a power of two. As in NumPy, the inverse divides by the length.
- * `output` is either `input` or apart from it. `options` and `statistics` may be null. */
+ * `output` is either `input` or apart from it. `options` and `stats` may be null. */
 WEFT_API weft_status weft_powerlist_compute_fft(weft_powerlist_type type, size_t length,
                                                 bool inverse, const void *input, void *output,
                                                 const weft_powerlist_options *options,
-                                                weft_powerlist_statistics *statistics);
+                                                weft_powerlist_stats *stats);
 
 #ifdef __cplusplus
 }

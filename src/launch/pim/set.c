@@ -29,9 +29,9 @@ weft_status weft_pim_allocate(const char *kind, size_t dpus, const char *setting
     if (strcmp(kind, "dpu-sim") != 0 && strcmp(kind, "upmem") != 0)
         return weft_gpu_fail(WEFT_MISUSE, "'%s' is not a kind of DPU: expected dpu-sim or upmem",
                              kind);
-    if (dpus == 0 || dpus > WEFT_PIM_MOST_DPUS)
-        return weft_gpu_fail(WEFT_MISUSE, "a set has from 1 to %d DPUs, not %zu",
-                             WEFT_PIM_MOST_DPUS, dpus);
+    if (dpus == 0 || dpus > WEFT_PIM_MAX_DPUS)
+        return weft_gpu_fail(WEFT_MISUSE, "a set has from 1 to %d DPUs, not %zu", WEFT_PIM_MAX_DPUS,
+                             dpus);
     weft_pim *made = calloc(1, sizeof *made + dpus * sizeof *made->stats);
     if (!made)
         return weft_gpu_fail(WEFT_NO_MEMORY, "the host is out of memory");

@@ -107,15 +107,14 @@ static weft_status fourier(transform *algorithm, const weft_powerlist *input,
     return weft_recursion_end(&run.common);
 }
 
-weft_status weft_powerlist_fourier(const weft_powerlist *input, const weft_powerlist *output,
-                                   bool inverse, const weft_powerlist_recursion *recursion)
+weft_status weft_powerlist_fft(const weft_powerlist *input, const weft_powerlist *output,
+                               bool inverse, const weft_powerlist_recursion *recursion)
 {
     return fourier(fft, input, output, inverse, recursion);
 }
 
-weft_status weft_powerlist_fourier_six_step(const weft_powerlist *input,
-                                            const weft_powerlist *output, bool inverse,
-                                            const weft_powerlist_recursion *recursion)
+weft_status weft_powerlist_fft_six_step(const weft_powerlist *input, const weft_powerlist *output,
+                                        bool inverse, const weft_powerlist_recursion *recursion)
 {
     return fourier(six_step, input, output, inverse, recursion);
 }

@@ -118,10 +118,10 @@ static bool begin(call *call, weft_status checked, const weft_powerlist_options 
     return true;
 }
 
-static weft_status end(call *call, weft_powerlist_statistics *statistics)
+static weft_status end(call *call, weft_powerlist_stats *stats)
 {
     cluster_job *job = &call->job;
-    weft_powerlist_statistics found = {0};
+    weft_powerlist_stats found = {0};
     if (weft_cluster_all_well(job)) {
         uint64_t leaves = job->leaves ? weft_leaves_count(job->leaves) : 0;
         found.leaves = weft_cluster_sum(leaves);
@@ -136,8 +136,8 @@ static weft_status end(call *call, weft_powerlist_statistics *statistics)
     clock_gettime(CLOCK_MONOTONIC, &now);
     found.seconds = (double)(now.tv_sec - call->start.tv_sec) +
                     1e-9 * (double)(now.tv_nsec - call->start.tv_nsec);
-    if (statistics)
-        *statistics = found;
+    if (stats)
+        *stats = found;
     return job->status;
 }
 
@@ -204,7 +204,7 @@ static void transform(cluster_job *job, const void *input, void *output)
 weft_status weft_powerlist_compute_product(weft_powerlist_type type, size_t rows, size_t inner,
                                            size_t columns, const void *a, const void *b, void *c,
                                            const weft_powerlist_options *options,
-                                           weft_powerlist_statistics *statistics)
+                                           weft_powerlist_stats *stats)
 {
     weft_status started = weft_powerlist_start();
     if (started != WEFT_OK)
@@ -218,13 +218,13 @@ weft_status weft_powerlist_compute_product(weft_powerlist_type type, size_t rows
     bool root = weft_powerlist_rank() == 0;
     if (begin(&call, root ? check_product(&call.job.problem, a, b, c) : WEFT_OK, options))
         multiply(&call.job, a, b, c);
-    return end(&call, statistics);
+    return end(&call, stats);
 }
 
 weft_status weft_powerlist_compute_fft(weft_powerlist_type type, size_t length, bool inverse,
                                        const void *input, void *output,
                                        const weft_powerlist_options *options,
-                                       weft_powerlist_statistics *statistics)
+                                       weft_powerlist_stats *stats)
 {
     weft_status started = weft_powerlist_start();
     if (started != WEFT_OK)
@@ -237,5 +237,5 @@ weft_status weft_powerlist_compute_fft(weft_powerlist_type type, size_t length, 
     bool root = weft_powerlist_rank() == 0;
     if (begin(&call, root ? check_fft(&call.job.problem, input, output) : WEFT_OK, options))
         transform(&call.job, input, output);
-    return end(&call, statistics);
+    return end(&call, stats);
 }

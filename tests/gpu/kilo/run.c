@@ -36,8 +36,7 @@ const result *run_well(run run)
 
 uint64_t counted(const result *result, const char *name)
 {
-    for (size_t index = 0; index < WEFT_GPU_MOST_COUNTERS && result->counters[index].name;
-         index++) {
+    for (size_t index = 0; index < WEFT_GPU_MAX_COUNTERS && result->counters[index].name; index++) {
         if (strcmp(result->counters[index].name, name) == 0)
             return result->counters[index].value;
     }

@@ -24,7 +24,7 @@ typedef struct run {
 typedef struct result {
     weft_status status;
     weft_gpu_stats stats;
-    weft_gpu_counter counters[WEFT_GPU_MOST_COUNTERS];
+    weft_gpu_counter counters[WEFT_GPU_MAX_COUNTERS];
     weft_cell cells[RUN_CELLS];
 } result;
 

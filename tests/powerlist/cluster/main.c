@@ -30,7 +30,7 @@ static void groups_of_ranks_work_apart(void **state)
     MPI_Comm_free(&group);
 
     weft_powerlist_options options = {0};
-    weft_powerlist_statistics statistics;
+    weft_powerlist_stats statistics;
     assert_int_equal(
         odd ? try_product(WEFT_POWERLIST_FLOAT, (shape){20, 20, 20}, options, &statistics)
             : try_fft(WEFT_POWERLIST_COMPLEX_FLOAT, 256, false, false, options, &statistics),

@@ -47,7 +47,7 @@ static double complex element(weft_powerlist_type type, const void *array, size_
 }
 
 weft_status try_product(weft_powerlist_type type, shape shape, weft_powerlist_options options,
-                        weft_powerlist_statistics *statistics)
+                        weft_powerlist_stats *statistics)
 {
     if (weft_powerlist_rank() != 0)
         return weft_powerlist_compute_product(type, 0, 0, 0, NULL, NULL, NULL, NULL, statistics);
@@ -91,7 +91,7 @@ static void reference_fft(double complex *to, weft_powerlist_type type, const vo
 }
 
 weft_status try_fft(weft_powerlist_type type, size_t length, bool inverse, bool in_place,
-                    weft_powerlist_options options, weft_powerlist_statistics *statistics)
+                    weft_powerlist_options options, weft_powerlist_stats *statistics)
 {
     if (weft_powerlist_rank() != 0)
         return weft_powerlist_compute_fft(type, 0, false, NULL, NULL, NULL, statistics);
@@ -167,7 +167,7 @@ static void options_limit_the_ranks_and_the_leaves(void **state)
     unsigned ranks = (unsigned)weft_powerlist_ranks();
     shape cube = {24, 24, 24};
     weft_powerlist_type type = WEFT_POWERLIST_COMPLEX_DOUBLE;
-    weft_powerlist_statistics found;
+    weft_powerlist_stats found;
     assert_int_equal(try_product(type, cube, (weft_powerlist_options){.depth = 1}, &found),
                      WEFT_OK);
     assert_int_equal(found.ranks, ranks < 2 ? ranks : 2);
@@ -183,7 +183,7 @@ static void options_limit_the_ranks_and_the_leaves(void **state)
     assert_int_equal(try_fft(type, 1024, false, false, small, NULL), WEFT_OK);
 }
 
-static void check_worker_bytes(const weft_powerlist_statistics *found, size_t most)
+static void check_worker_bytes(const weft_powerlist_stats *found, size_t most)
 {
     size_t held = weft_powerlist_rank() == 0 ? 0 : faults.allocated_bytes;
     assert_in_range(held, 0, most);
@@ -196,7 +196,7 @@ static void a_worker_holds_its_block_and_one_buffer(void **state)
     size_t ranks = (size_t)weft_powerlist_ranks();
     size_t bookkeeping = 1024;
     weft_powerlist_options options = {.step_length = 1};
-    weft_powerlist_statistics found;
+    weft_powerlist_stats found;
 
     /* The block of C, and an eighth of those of A and B. */
     faults = (struct faults){0};

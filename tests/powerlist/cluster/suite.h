@@ -22,9 +22,9 @@ typedef struct shape {
 
 /* These make an input, run the call and, if it succeeds, check its result. */
 weft_status try_product(weft_powerlist_type type, shape shape, weft_powerlist_options options,
-                        weft_powerlist_statistics *statistics);
+                        weft_powerlist_stats *statistics);
 weft_status try_fft(weft_powerlist_type type, size_t length, bool inverse, bool in_place,
-                    weft_powerlist_options options, weft_powerlist_statistics *statistics);
+                    weft_powerlist_options options, weft_powerlist_stats *statistics);
 
 int run_result_tests(void);
 int run_failure_tests(void);

@@ -168,7 +168,7 @@ static void the_real_call_follows_the_choice(void **state)
     const weft_powerlist_options options = {.ranks = best.ranks, .depth = best.depth};
     const double a[SIDE * SIDE] = {3};
     double c[SIDE * SIDE];
-    weft_powerlist_statistics run;
+    weft_powerlist_stats run;
     assert_int_equal(weft_powerlist_compute_product(WEFT_POWERLIST_DOUBLE, SIDE, SIDE, SIDE, a, a,
                                                     c, &options, &run),
                      WEFT_OK);

@@ -166,8 +166,8 @@ static void transforms_match_the_definition(const trial *t)
     size_t count = length(t);
     array x = make(type, 0, count);
     array y[] = {make(type, 0, count), make(type, 0, count)};
-    OK(weft_powerlist_fourier(&x.view, &y[0].view, false, &t->recursion));
-    OK(weft_powerlist_fourier_six_step(&x.view, &y[1].view, false, &t->recursion));
+    OK(weft_powerlist_fft(&x.view, &y[0].view, false, &t->recursion));
+    OK(weft_powerlist_fft_six_step(&x.view, &y[1].view, false, &t->recursion));
     for (size_t sample = 0; sample < (t->is_large ? 4 : count); sample++) {
         size_t k = t->is_large ? below(count) : sample;
         number sum = 0;
@@ -177,8 +177,8 @@ static void transforms_match_the_definition(const trial *t)
         for (size_t which = 0; which < 2; which++)
             assert_true(cabs(get(&y[which].view, k) - sum) < tolerance * sqrt((double)count));
     }
-    OK(weft_powerlist_fourier_six_step(&y[0].view, &y[0].view, true, &t->recursion));
-    OK(weft_powerlist_fourier(&y[1].view, &y[1].view, true, &t->recursion));
+    OK(weft_powerlist_fft_six_step(&y[0].view, &y[0].view, true, &t->recursion));
+    OK(weft_powerlist_fft(&y[1].view, &y[1].view, true, &t->recursion));
     for (size_t which = 0; which < 2; which++) {
         for (size_t index = 0; index < count; index++)
             assert_true(cabs(get(&y[which].view, index) - x.values[index]) < tolerance);

@@ -98,9 +98,8 @@ static void bad_calls_write_nothing(void **state)
     assert_refused(weft_powerlist_product_oblivious(&a, &b, &on_b, NULL), "overlaps an input");
     assert_refused(weft_powerlist_product(&a, &reals, &c, NULL), "b must have 2 dimensions");
     assert_refused(weft_powerlist_transpose(&a, &c, NULL), "2x4 matrix is not 2x8");
-    assert_refused(weft_powerlist_fourier(&reals, &reals, false, NULL),
-                   "complex elements, not double");
-    assert_refused(weft_powerlist_fourier_six_step(&four, &eight, false, NULL), "4 and 8");
+    assert_refused(weft_powerlist_fft(&reals, &reals, false, NULL), "complex elements, not double");
+    assert_refused(weft_powerlist_fft_six_step(&four, &eight, false, NULL), "4 and 8");
     assert_refused(weft_powerlist_sort(&four, NULL), "no order");
     assert_refused(weft_powerlist_prefix_sum(&twice, NULL), "overlaps itself");
     assert_refused(weft_powerlist_sort(&reals, &(weft_powerlist_recursion){.reserved[3] = 1}),
@@ -128,8 +127,8 @@ static void singletons_are_not_misuse(void **state)
     OK(weft_powerlist_transpose(&c, &turned, NULL));
     OK(weft_powerlist_sort(&real, NULL));
     OK(weft_powerlist_prefix_sum(&real, NULL));
-    OK(weft_powerlist_fourier(&x, &y, false, NULL));
-    OK(weft_powerlist_fourier_six_step(&y, &y, true, NULL));
+    OK(weft_powerlist_fft(&x, &y, false, NULL));
+    OK(weft_powerlist_fft_six_step(&y, &y, true, NULL));
     const double expected[] = {3, 5, 15, 15, 3, 5};
     assert_memory_equal(memory, expected, sizeof expected);
 }
