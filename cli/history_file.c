@@ -1,8 +1,8 @@
 #include "history_file.h"
 
-#include <errno.h>
+#include "support/numbers.h"
+
 #include <inttypes.h>
-#include <stdlib.h>
 #include <strings.h>
 
 enum {
@@ -19,17 +19,6 @@ static bool read_verb(text_reader *reader, history_verb *verb)
     return false;
 }
 
-static bool read_version(text_reader *reader)
-{
-    int64_t version;
-    if (!text_integer(reader, "the format's version", 1, INT32_MAX, &version))
-        return false;
-    if (version > FORMAT_VERSION)
-        return text_fail(reader, "the history has format %" PRId64 ", and this weft reads only %d",
-                         version, FORMAT_VERSION);
-    return text_line_end(reader);
-}
-
 static bool number_name(text_reader *reader, name_table *table, const char *name, uint64_t *number)
 {
     *number = name_table_number(table, name);
@@ -42,14 +31,14 @@ static bool read_value(text_reader *reader, history_event *event)
     if (!text_has_token(reader))
         return text_expected(reader, "a value");
     const char *token = text_token(reader);
-    char *end;
-    errno = 0;
-    event->negative = *token == '-';
-    event->value = event->negative ? (uint64_t)strtoll(token, &end, 10) : strtoull(token, &end, 10);
-    return (errno == 0 && *end == '\0') ||
-           text_fail(reader,
-                     "a value must be a whole number from %" PRId64 " to %" PRIu64 ", found %s",
-                     INT64_MIN, UINT64_MAX, text_quote(reader, token));
+    uint64_t magnitude;
+    if (!number_parse_whole(token, &event->negative, &magnitude) ||
+        (event->negative && magnitude > (uint64_t)INT64_MIN))
+        return text_fail(reader,
+                         "a value must be a whole number from %" PRId64 " to %" PRIu64 ", found %s",
+                         INT64_MIN, UINT64_MAX, text_quote(reader, token));
+    event->value = event->negative ? -magnitude : magnitude;
+    return true;
 }
 
 static bool read_access(history_file *file, text_reader *reader, history_event *event)
@@ -64,11 +53,14 @@ static bool read_line(history_file *file, text_reader *reader)
 {
     history_event event = {.line = reader->line};
     const char *name = text_token(reader);
-    if (!read_verb(reader, &event.verb))
-        return strcasecmp(name, version_marker) == 0
-                   ? read_version(reader)
-                   : text_expected(reader, "'begin', 'read', 'write', 'commit' or 'abort' after "
-                                           "the transaction's name");
+    if (!read_verb(reader, &event.verb)) {
+        if (strcasecmp(name, version_marker) == 0)
+            return text_format_version(reader, FORMAT_VERSION);
+        if (strcasecmp(name, "weft-profile") == 0)
+            return text_fail(reader, "this is a profile, which `weft report` reads");
+        return text_expected(reader, "'begin', 'read', 'write', 'commit' or 'abort' after the "
+                                     "transaction's name");
+    }
     return number_name(reader, &file->transactions, name, &event.transaction) &&
            (!history_verb_accesses(event.verb) || read_access(file, reader, &event)) &&
            text_line_end(reader) &&
@@ -88,8 +80,12 @@ bool history_file_read(history_file *file, text_reader *reader)
         return text_fail(reader, "out of memory");
     history_set_names(file->history, name_of, &file->transactions, &file->locations);
     reader->comment = '#';
-    while (text_next_line(reader))
+    /* A recorder that crashed leaves an empty file, which must not pass for opaque. */
+    if (!text_next_line(reader))
+        return text_fail(reader, "not a history: the file is empty");
+    do
         read_line(file, reader);
+    while (text_next_line(reader));
     return !text_failed(reader);
 }
 

@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "support/signatures.h"
+
 enum {
     MAGIC_SIZE = sizeof NPY_MAGIC - 1,
     HEADER_LIMIT = 65535, /* the most that version 1 can have; NumPy itself stops at 10,000 */
@@ -93,10 +95,10 @@ static bool read_magic(npy_reader *reader)
     size_t size = fread(magic, 1, sizeof magic, reader->stream);
     if (size == 0)
         return fail(reader, "the file is empty");
-    if (size >= 2 && memcmp(magic, "PK", 2) == 0)
-        return fail(reader, "this is a zip archive, such as .npz; unzip it to get .npy files");
-    return memcmp(magic, NPY_MAGIC, size) == 0 ||
-           fail(reader, "this is not a .npy file, as numpy.save() writes");
+    if (memcmp(magic, NPY_MAGIC, size) == 0)
+        return true;
+    const char *advice = signature_advice(magic, size);
+    return fail(reader, "%s", advice ? advice : "this is not a .npy file, as numpy.save() writes");
 }
 
 static bool read_dictionary(npy_reader *reader)

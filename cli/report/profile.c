@@ -241,15 +241,7 @@ static bool read_version(text_reader *reader)
     if (!text_keyword(reader, "weft-profile"))
         return text_fail(reader, "not a profile: it must start with 'weft-profile', found %s",
                          text_quote(reader, text_token(reader)));
-    int64_t version;
-    if (!text_integer(reader, "the format version", 1, INT32_MAX, &version))
-        return false;
-    if (version > PROFILE_FORMAT_VERSION)
-        return text_fail(reader,
-                         "format version %" PRId64 " is newer than this weft, which reads up to "
-                         "version %d; use the weft that came with the library",
-                         version, PROFILE_FORMAT_VERSION);
-    return text_line_end(reader);
+    return text_format_version(reader, PROFILE_FORMAT_VERSION);
 }
 
 static bool read_end(parser *parser)

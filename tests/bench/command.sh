@@ -103,6 +103,9 @@ expect 2 '^ragged.txt:2: ' kmeans --input ragged.txt
 expect 2 'bank reads no --input' bank --input points.txt
 
 expect 2 'absent/plot.svg: No such file' bank --plot absent/plot.svg "${endless[@]}"
+gzip -n <points.txt >packed # with no time in it, this starts as binary points do
+expect 2 '^packed: the file is compressed' kmeans --input packed
+expect 2 'accounts must be a whole number' bank --set accounts=0x10
 expect 2 'would replace the input' kmeans --input points.txt --plot points.txt
 expect 2 'needs a file' bank --plot - "${endless[@]}"
 search_path=$scratch expect 2 'needs gnuplot' bank --plot plot.svg "${endless[@]}"

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # `weft check`: each anomaly, each malformed line, and files as editors save them.
+here=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=tests/cli/harness.sh
-source "$(dirname "$0")/../cli/harness.sh"
+source "$here/../cli/harness.sh"
 
 # judged STATUS EVENTS PATTERN...: EVENTS has a comma for each newline.
 judged() {
@@ -19,7 +20,13 @@ malformed() {
     refuses "^history:$2" check history
 }
 
-judged 0 '' '^opaque: 0 events'
+expect 0 check "$here/version1.history"
+equal "$(<"$out")" \
+    'opaque: 12 events, 3 locations, 3 transactions (1 committed, 1 aborted, 1 unfinished)'
+
+judged 0 'weft-history 1' '^opaque: 0 events'
+malformed '' '1: not a history: the file is empty'
+malformed 'weft-profile 1' '1: this is a profile'
 judged 0 'A begin,B begin,C begin,A write x 1,A commit,B read x 0,B abort' \
     '^opaque: 7 events, 1 location, 3 transactions \(1 committed, 1 aborted, 1 unfinished\)$'
 judged 0 'A begin,A write x -1,A read x 18446744073709551615,A write x -9223372036854775808'
@@ -62,7 +69,7 @@ for value in 1.5 0x10 - + 18446744073709551616 -9223372036854775809; do
     malformed "A begin,A read x $value" '2: a value must be a whole number'
 done
 malformed 'A begin,A read x 5,A commit,A commit' '4: ' # even after a bad read
-malformed 'weft-history 2,A begin' '1: the history has format 2'
+malformed 'weft-history 2,A begin' '1: format version 2 is newer'
 malformed $'\e[2J commit' '1: \\x1B\[2J commits'
 malformed "$(printf 'n%.0s' {1..1000}) commit" '1: n{64}\.\.\. commits before'
 

@@ -47,6 +47,8 @@ static void every_spelling_reads_alike(void **state)
     assert_reads_as(BYTES("a 1\r\rb\r"), clean);
     assert_reads_as(BYTES(" a\t\t1 \n \t\n\tb\t\n\n\n"), clean);
     assert_reads_as(BYTES("a\302\2401\n\nb"), clean);
+    assert_reads_as(BYTES("a 1\r\n\r\nb\r\n\032"), clean);
+    assert_reads_as(BYTES("a 1\n\nb\032\032"), clean);
     assert_reads_as(BYTES("a 1# one\n# two\nb"), clean);
     assert_reads_as(BYTES("\357\273\277a 1\n\nb\n"), clean);
     assert_reads_as(BYTES("\377\376a\0 \0001\0\r\0\n\0\n\0b\0"), clean);
@@ -74,6 +76,11 @@ static void what_is_not_text_is_refused_at_its_line(void **state)
     assert_reads_as(BYTES("\377\376a\0\n\0\0\334"), broken);
     assert_reads_as(BYTES("a\nb\0c\n"),
                     "1:a, file:2: a zero byte: this is not UTF-8 or UTF-16 text");
+    assert_reads_as(BYTES("\037\213\010\0\0"),
+                    "file:1: the file is compressed; unpack it with gunzip");
+    assert_reads_as(BYTES("{\\rtf1\\ansi\nB 9 9}"),
+                    "file:1: this is rich text; save it as plain text");
+    assert_reads_as(BYTES("a\n{\\rtf"), "1:a, 2:{\\rtf, ");
 }
 
 /* Lines of three bytes put every byte of a line, CR and LF too, last in some chunk. */

@@ -10,6 +10,7 @@
 
 #include "allocate.h"
 #include "support/random.h"
+#include "support/signatures.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary points are read as they are");
 
@@ -114,17 +115,27 @@ static bool read_text(FILE *stream, const char *name, value_list *list, uint32_t
     return !text_failed(&reader);
 }
 
-/* A valid binary header ends in two zero bytes, which text does not have there, even as UTF-16. The
- * name decides for a damaged one. Pipes cannot seek, so the bytes are pushed back; glibc and musl
- * both have room for eight. */
-static bool is_binary(FILE *stream, const char *name)
+typedef struct file_start {
+    unsigned char bytes[8];
+    size_t size;
+} file_start;
+
+/* Pipes cannot seek, so the bytes are pushed back; glibc and musl both have room for eight. */
+static file_start peek(FILE *stream)
 {
-    unsigned char head[8];
-    size_t length = fread(head, 1, sizeof head, stream);
-    for (size_t index = length; index > 0; index--)
-        ungetc(head[index - 1], stream);
+    file_start start;
+    start.size = fread(start.bytes, 1, sizeof start.bytes, stream);
+    for (size_t index = start.size; index > 0; index--)
+        ungetc(start.bytes[index - 1], stream);
+    return start;
+}
+
+/* A valid binary header ends in two zero bytes, which text does not have there, even as UTF-16. The
+ * name decides for a damaged one. */
+static bool is_binary(const file_start *start, const char *name)
+{
     const char *extension = strrchr(name, '.');
-    return (length == sizeof head && head[6] == 0 && head[7] == 0) ||
+    return (start->size == sizeof start->bytes && start->bytes[6] == 0 && start->bytes[7] == 0) ||
            (extension && strcasecmp(extension, ".bin") == 0);
 }
 
@@ -138,8 +149,13 @@ bool points_read(point_set *points, const char *path, char error[TEXT_ERROR_SIZE
 
     value_list list = {0};
     uint32_t dimensions = 0;
-    bool read = is_binary(stream, name) ? read_binary(stream, name, &list, &dimensions, error)
-                                        : read_text(stream, name, &list, &dimensions, error);
+    const file_start start = peek(stream);
+    const bool binary = is_binary(&start, name);
+    bool read = (binary ? read_binary : read_text)(stream, name, &list, &dimensions, error);
+    /* Only after a failure, since a count of rows may look like a signature. */
+    const char *advice = binary && !read ? signature_advice(start.bytes, start.size) : NULL;
+    if (advice)
+        fail(error, name, "%s", advice);
     if (ferror(stream))
         read = fail(error, name, "%s", strerror(errno));
     if (!standard)

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/numbers.h"
+
 void bench_settings_add(bench_settings *settings, const bench_setting *table)
 {
     for (; table->key; table++) {
@@ -66,9 +68,8 @@ bool bench_setting_parse(bench_setting *setting, const char *text)
 {
     if (setting->kind == BENCH_NAMED)
         return parse_name(setting, text);
-    char *end = NULL;
-    double value = strtod(text, &end);
-    if (end == text || *end != '\0' || !(value >= setting->least && value <= setting->most) ||
+    double value;
+    if (!number_parse_real(text, &value) || value < setting->least || value > setting->most ||
         (setting->kind == BENCH_WHOLE && value != floor(value)))
         return false;
     setting->value = value;

@@ -37,7 +37,7 @@ bool labyrinth_read(board *maze, const char *path, char error[TEXT_ERROR_SIZE])
     if (is_read && maze->is_maze && maze->joint_count > 0)
         return true;
     if (is_read)
-        snprintf(error, TEXT_ERROR_SIZE, "%s: %s", path,
+        snprintf(error, TEXT_ERROR_SIZE, "%s: %s", reader.name,
                  maze->is_maze ? "the maze has no paths to route"
                                : "this is a circuit board, not a maze: `weft route` takes it");
     else

@@ -1,7 +1,8 @@
 # What every workload and command needs. Headers are included as "support/NAME.h".
 find_package(Threads REQUIRED)
 
-add_library(weft_support STATIC busy.c markup.c output_file.c team.c text_reader.c text_tokens.c timing.c)
+add_library(weft_support STATIC
+    busy.c markup.c numbers.c output_file.c signatures.c team.c text_reader.c text_tokens.c timing.c)
 weft_target_defaults(weft_support)
 target_include_directories(weft_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
 target_compile_definitions(weft_support PUBLIC _GNU_SOURCE)

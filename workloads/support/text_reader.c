@@ -1,6 +1,7 @@
 /* From bytes to lines: encodings and line endings. text_tokens.c takes the lines apart. */
 #include "support/text_reader.h"
 
+#include "support/signatures.h"
 #include "support/text_blanks.h"
 
 #include <errno.h>
@@ -12,6 +13,7 @@
 enum {
     CHUNK_SIZE = 1 << 16,
     LONGEST_CHARACTER = 4,
+    CONTROL_Z = 0x1A, /* DOS ended files with it, and `copy` on Windows still does */
     /* An unfinished line, one more chunk, and a terminator. */
     BUFFER_SIZE = TEXT_LINE_LIMIT + CHUNK_SIZE + 1
 };
@@ -188,8 +190,12 @@ static char *take_line(text_reader *reader)
 
     char *line = reader->unread;
     char *ending = line + length;
+    const char *advice =
+        reader->line == 0 ? signature_advice(line, (size_t)(reader->end - line)) : NULL;
     reader->line++;
-    if (length > TEXT_LINE_LIMIT)
+    if (advice)
+        text_fail(reader, "%s", advice);
+    else if (length > TEXT_LINE_LIMIT)
         text_fail(reader, "the line is longer than %d bytes", TEXT_LINE_LIMIT);
     else if (reader->malformed && ending + 1 == reader->end && *ending == '\0')
         text_fail(reader, "the file starts as UTF-16, but this is not a UTF-16 character");
@@ -200,6 +206,8 @@ static char *take_line(text_reader *reader)
 
     reader->after_return = *ending == '\r';
     reader->unread = ending < reader->end ? ending + 1 : ending;
+    while (ending > line && ending[-1] == CONTROL_Z)
+        ending--;
     *ending = '\0';
     return line;
 }

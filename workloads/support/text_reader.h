@@ -1,7 +1,8 @@
 /* Reads a text file as lines of tokens, however an editor saved it.
  *
  * A byte-order mark, UTF-16 of either byte order, any line ending, tabs, blank lines, trailing
- * blanks and a missing last newline make no difference. Memory use does not depend on the file.
+ * blanks, a last Ctrl-Z and a missing last newline make no difference. Memory use does not depend
+ * on the file.
  *
  *     text_reader reader;
  *     text_open(&reader, path);
@@ -78,6 +79,9 @@ bool text_integer(text_reader *reader, const char *what, int64_t least, int64_t 
                   int64_t *value);
 bool text_unsigned(text_reader *reader, const char *what, uint64_t most, uint64_t *value);
 bool text_real(text_reader *reader, const char *what, double *value);
+
+/* Takes the rest of the line as the version of the file's format, which must not be too new. */
+bool text_format_version(text_reader *reader, int64_t newest);
 
 /* Fails if the line has another token. */
 bool text_line_end(text_reader *reader);

@@ -1,10 +1,9 @@
 /* From a line to words and checked numbers. */
+#include "support/numbers.h"
 #include "support/text_blanks.h"
 #include "support/text_reader.h"
 
 #include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -79,22 +78,6 @@ bool text_line_end(text_reader *reader)
     return !text_failed(reader);
 }
 
-/* Parses an optional sign and digits. False for anything else, and on overflow. */
-static bool parse_whole(const char *token, bool *negative, uint64_t *magnitude)
-{
-    if (!token)
-        return false;
-    *negative = *token == '-';
-    token += *token == '-' || *token == '+';
-    *magnitude = 0;
-    do {
-        if (*token < '0' || *token > '9' || __builtin_mul_overflow(*magnitude, 10U, magnitude) ||
-            __builtin_add_overflow(*magnitude, (unsigned)(*token - '0'), magnitude))
-            return false;
-    } while (*++token);
-    return true;
-}
-
 bool text_integer(text_reader *reader, const char *what, int64_t least, int64_t most,
                   int64_t *value)
 {
@@ -102,40 +85,49 @@ bool text_integer(text_reader *reader, const char *what, int64_t least, int64_t 
     bool negative;
     uint64_t magnitude;
     int64_t number;
-    if (!parse_whole(token, &negative, &magnitude) ||
-        __builtin_mul_overflow(magnitude, negative ? -1 : 1, &number) || number < least ||
-        number > most)
-        return text_fail(reader,
-                         "%s must be a whole number from %" PRId64 " to %" PRId64 ", found %s",
-                         what, least, most, describe(reader, token));
-    *value = number;
-    return true;
+    if (token && number_parse_whole(token, &negative, &magnitude) && !__builtin_mul_overflow(magnitude, negative ? -1 : 1, &number) &&
+        number >= least && number <= most) {
+        *value = number;
+        return true;
+    }
+    if (least == INT64_MIN && most == INT64_MAX)
+        return text_fail(reader, "%s must be a whole number that fits 64 bits, found %s", what,
+                         describe(reader, token));
+    return text_fail(reader, "%s must be a whole number from %" PRId64 " to %" PRId64 ", found %s",
+                     what, least, most, describe(reader, token));
 }
 
 bool text_unsigned(text_reader *reader, const char *what, uint64_t most, uint64_t *value)
 {
     const char *token = text_token(reader);
-    bool negative;
-    uint64_t magnitude;
-    if (!parse_whole(token, &negative, &magnitude) || (negative && magnitude) || magnitude > most)
+    uint64_t number;
+    if (!token || !number_parse_unsigned(token, &number) || number > most)
         return text_fail(reader, "%s must be a whole number from 0 to %" PRIu64 ", found %s", what,
                          most, describe(reader, token));
-    *value = magnitude;
+    *value = number;
     return true;
 }
 
 bool text_real(text_reader *reader, const char *what, double *value)
 {
     const char *token = text_token(reader);
-    /* strtod() alone would take "nan", "inf" and hexadecimal too. */
-    if (token && token[strspn(token, "0123456789+-.eE")] == '\0') {
-        char *end;
-        double number = strtod(token, &end);
-        if (*end == '\0' && isfinite(number)) {
-            *value = number;
-            return true;
-        }
-    }
-    return text_fail(reader, "%s must be a finite number such as -1.5 or 2e3, found %s", what,
-                     describe(reader, token));
+    double number;
+    if (!token || !number_parse_real(token, &number))
+        return text_fail(reader, "%s must be a finite number such as -1.5 or 2e3, found %s", what,
+                         describe(reader, token));
+    *value = number;
+    return true;
+}
+
+bool text_format_version(text_reader *reader, int64_t newest)
+{
+    int64_t version = 0;
+    if (!text_integer(reader, "the format version", 1, INT32_MAX, &version))
+        return false;
+    if (version > newest)
+        return text_fail(reader,
+                         "format version %" PRId64 " is newer than this weft, which reads up to "
+                         "version %" PRId64 "; use a later weft",
+                         version, newest);
+    return text_line_end(reader);
 }

@@ -131,6 +131,7 @@ static void names_the_cause_before_allocating(void **state)
         assert_refused(make_file(1, cases[index][0], BYTES("\1\2")), cases[index][1]);
     assert_refused(make_file(4, HEADER("|u1", "False", "(2,)"), BYTES("\1\2")), "version is 4.0");
     assert_refused((file){"PK\3\4", 100}, ".npz");
+    assert_refused((file){"\037\213\010", 100}, "gunzip");
     assert_refused((file){"1,2,3\n", 6}, "not a .npy file");
     assert_refused((file){NPY_MAGIC "\2\0\xff\xff\xff\xff", 100}, "the limit is");
 
