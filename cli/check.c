@@ -62,9 +62,6 @@ int command_check(int argc, char **argv)
     }
     if (option != OPTION_END)
         return STATUS_BAD_USAGE;
-    if (optind == argc)
-        return command_usage_error("name a history file, or '-' for standard input");
-    if (optind + 1 < argc)
-        return command_usage_error("one history at a time: '%s' is a second", argv[optind + 1]);
-    return check_file(argv[optind]);
+    const char *path = command_input_operand(argc, argv, "history");
+    return path ? check_file(path) : STATUS_BAD_USAGE;
 }

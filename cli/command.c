@@ -1,26 +1,22 @@
 #include "command.h"
 
+#include "support/numbers.h"
+#include "support/output_file.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static const char *program = "weft";
 static char full_name[32] = "weft";
 static bool progress_shown;
 
-void command_set_program(const char *name)
+void command_set_name(const char *program, const char *command)
 {
-    program = name;
-    (void)snprintf(full_name, sizeof full_name, "%s", name);
-}
-
-void command_set_name(const char *name)
-{
-    (void)snprintf(full_name, sizeof full_name, "%s %s", program, name);
+    (void)snprintf(full_name, sizeof full_name, "%s%s%s", program, command ? " " : "",
+                   command ? command : "");
 }
 
 __attribute__((format(printf, 1, 0))) static void report(const char *format, va_list arguments)
@@ -62,6 +58,32 @@ int command_input_error(const char *message)
     return STATUS_BAD_USAGE;
 }
 
+int command_output_status(const char *path, int error)
+{
+    return error ? command_fail(STATUS_BAD_USAGE, "cannot write %s: %s", path, strerror(error))
+                 : STATUS_DONE;
+}
+
+int command_check_output(const char *option, const char *path, const char *input)
+{
+    if (!path)
+        return STATUS_DONE;
+    /* The shell may have opened that very file as standard input. */
+    if (input && output_replaces(path, strcmp(input, "-") == 0 ? "/dev/stdin" : input))
+        return command_usage_error("%s %s would replace the input", option, path);
+    return command_output_status(path, output_probe(path));
+}
+
+int command_check_apart(const char *option, const char *path, const char *other_option,
+                        const char *other_path)
+{
+    if (path && other_path &&
+        (output_replaces(path, other_path) ||
+         (output_is_standard(path) && output_is_standard(other_path))))
+        return command_usage_error("%s and %s name the same file", option, other_option);
+    return STATUS_DONE;
+}
+
 int command_finish(int status)
 {
     command_progress_clear();
@@ -96,29 +118,67 @@ int command_next_option(int argc, char **argv, const struct option *options)
     return command_next_option_or_letter(argc, argv, options, "h");
 }
 
+static bool operands_are_sound(int argc, char **argv)
+{
+    for (int index = optind; index < argc; index++) {
+        if (*argv[index] == '\0')
+            return !command_usage_error("an argument is empty");
+    }
+    return true;
+}
+
+/* getopt_long() takes any abbreviation, which an option of a later release could make ambiguous.
+ * Where a value was forgotten, it takes the next option for it. `known` is null for a letter. */
+static bool option_is_sound(char **argv, const struct option *known)
+{
+    const bool value_is_apart = optarg == argv[optind - 1];
+    const char *word = argv[optind - 1 - value_is_apart];
+    const int length = (int)strcspn(word, "=");
+    if (known && (size_t)length != strlen("--") + strlen(known->name))
+        return !command_usage_error("unknown option '%.*s'; did you mean --%s?", length, word,
+                                    known->name);
+    if (optarg && (*optarg == '\0' || (value_is_apart && strncmp(optarg, "--", 2) == 0)))
+        return !command_usage_error("%.*s needs a value", length, word);
+    return true;
+}
+
 int command_next_option_or_letter(int argc, char **argv, const struct option *options,
                                   const char *letters)
 {
     char *name = argv[0];
     argv[0] = full_name; /* getopt_long() starts its messages with it */
-    int option = getopt_long(argc, argv, letters, options, NULL);
+    optarg = NULL;
+    int index = -1;
+    const int option = getopt_long(argc, argv, letters, options, &index);
     argv[0] = name;
-    if (option == OPTION_BAD)
+    if (option == OPTION_BAD) {
         point_to_help();
-    return option;
+        return OPTION_BAD;
+    }
+    const bool is_sound = option == OPTION_END
+                              ? operands_are_sound(argc, argv)
+                              : option_is_sound(argv, index < 0 ? NULL : &options[index]);
+    return is_sound ? option : OPTION_BAD;
+}
+
+const char *command_input_operand(int argc, char **argv, const char *kind)
+{
+    if (optind + 1 == argc)
+        return argv[optind];
+    if (optind == argc)
+        command_usage_error("name a %s, or '-' for standard input", kind);
+    else
+        command_usage_error("one %s at a time: '%s' is a second", kind, argv[optind + 1]);
+    return NULL;
 }
 
 bool command_parse_unsigned(const char *option, const char *text, uint64_t least, uint64_t most,
                             uint64_t *value)
 {
-    /* strtoull() alone would take blanks and a minus sign too. */
-    if (*text && text[strspn(text, "0123456789")] == '\0') {
-        errno = 0;
-        uint64_t number = strtoull(text, NULL, 10);
-        if (errno == 0 && number >= least && number <= most) {
-            *value = number;
-            return true;
-        }
+    uint64_t number;
+    if (number_parse_unsigned(text, &number) && number >= least && number <= most) {
+        *value = number;
+        return true;
     }
     command_usage_error("%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", option,
                         least, most, text);
@@ -128,9 +188,8 @@ bool command_parse_unsigned(const char *option, const char *text, uint64_t least
 bool command_parse_real(const char *option, const char *text, double least, double most,
                         double *value)
 {
-    char *end;
-    double number = strtod(text, &end);
-    if (end != text && *end == '\0' && number >= least && number <= most) {
+    double number;
+    if (number_parse_real(text, &number) && number >= least && number <= most) {
         *value = number;
         return true;
     }

@@ -1,4 +1,5 @@
-/* What the commands of `weft` share: exit statuses, messages and option values. */
+/* What the commands of `weft` and `weft-powerlist` share: exit statuses, messages, options and the
+ * checks of output files. */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
@@ -13,19 +14,15 @@ enum {
     STATUS_UNAVAILABLE = 3 /* the target or engine is not available here */
 };
 
-/* Each gets its own name as argv[0], and returns an exit status. main() flushes standard output
- * and reports a failure to write it. */
+/* The commands of `weft`. Each gets its own name as argv[0], and returns an exit status. */
 int command_route(int argc, char **argv);
 int command_bench(int argc, char **argv);
 int command_devices(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_report(int argc, char **argv);
 
-/* Names the program in messages, if it is not `weft`. */
-void command_set_program(const char *name);
-
-/* Names the running command in messages. */
-void command_set_name(const char *name);
+/* Names the running command in messages. It is null until one has been chosen. */
+void command_set_name(const char *program, const char *command);
 
 /* Prints "weft COMMAND: message" on standard error, and returns `status`. */
 int command_fail(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -36,6 +33,15 @@ int command_usage_error(const char *format, ...) __attribute__((format(printf, 1
 /* Prints a reader's "file:line: cause" as it is, for editors to follow. Returns STATUS_BAD_USAGE.
  */
 int command_input_error(const char *message);
+
+/* Reports the errno value of a failure to write a file, unless it is 0. Returns an exit status. */
+int command_output_status(const char *path, int error);
+
+/* These two come before the work, so that a slip costs neither a long run nor a file. Each returns
+ * an exit status, having reported any fault, and has nothing to check for a null path. */
+int command_check_output(const char *option, const char *path, const char *input);
+int command_check_apart(const char *option, const char *path, const char *other_option,
+                        const char *other_path);
 
 /* Flushes standard output, reports a failure to write it, and returns the status to exit with. */
 int command_finish(int status);
@@ -52,12 +58,15 @@ enum {
 };
 
 /* getopt_long(), with -h as the one short option and with messages in the command's name. The value
- * is in optarg; after OPTION_END the operands start at argv[optind]. */
+ * is in optarg; after OPTION_END the operands start at argv[optind]. Neither is ever empty. */
 int command_next_option(int argc, char **argv, const struct option *options);
 
 /* The same with other short options, which are written as for getopt() and include h. */
 int command_next_option_or_letter(int argc, char **argv, const struct option *options,
                                   const char *letters);
+
+/* The only operand, which is a file of this kind. Null, having reported why, if there is not one. */
+const char *command_input_operand(int argc, char **argv, const char *kind);
 
 /* Each parses the value of an option such as "--threads", or reports why not and returns false. */
 bool command_parse_unsigned(const char *option, const char *text, uint64_t least, uint64_t most,

@@ -66,9 +66,7 @@ static FILE *report_stream(const route_options *options)
 /* Takes the result of output_open(), and returns an exit status. */
 static int finish_file(output_file *file, const char *path, int error)
 {
-    if (!error)
-        error = output_commit(file);
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(error)) : STATUS_DONE;
+    return command_output_status(path, error ? error : output_commit(file));
 }
 
 static int write_files(const route_options *options, const board *board, const routing *routing,

@@ -2,7 +2,6 @@
 #include "command.h"
 #include "route.h"
 #include "support/busy.h"
-#include "support/output_file.h"
 
 #include <string.h>
 
@@ -106,45 +105,37 @@ static int check_engine(route_options *options)
     return STATUS_DONE;
 }
 
-/* Done before the work, so that a slip costs neither a long run nor the board's file. */
-static int check_output(const char *option, const char *path, const char *input)
-{
-    if (!path)
-        return STATUS_DONE;
-    if (*path == '\0')
-        return command_usage_error("%s takes the name of a file", option);
-    if (input && output_replaces(path, input))
-        return command_usage_error("%s %s would replace the board", option, path);
-    int error = output_probe(path);
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(error)) : STATUS_DONE;
-}
-
 int route_parse_options(int argc, char **argv, route_options *options)
 {
     *options = (route_options){.engine = "weft", .seed = 1};
+    bool has_seed = false;
     for (int option; (option = command_next_option(argc, argv, long_options)) != OPTION_END;) {
         if (!take_option(options, option))
             return STATUS_BAD_USAGE;
+        has_seed |= option == OPTION_SEED;
     }
     if (options->help) {
         fputs(help, stdout);
         return STATUS_DONE;
     }
-    if (argc - optind > 1)
-        return command_usage_error("one board at a time: '%s' is a second", argv[optind + 1]);
-    options->input = optind < argc ? argv[optind] : NULL;
-
+    if (optind < argc) {
+        options->input = command_input_operand(argc, argv, "board");
+        if (!options->input)
+            return STATUS_BAD_USAGE;
+    }
+    if (has_seed && options->input)
+        return command_usage_error("--seed chooses a generated board, so it takes no BOARD");
     if (options->rounds && !options->compare)
         return command_usage_error("--rounds goes with --compare");
     if (!options->rounds)
         options->rounds = DEFAULT_ROUNDS;
-    if (options->svg && options->paths && output_replaces(options->svg, options->paths))
-        return command_usage_error("--svg and --paths name the same file");
 
     int status = check_engine(options);
     if (status == STATUS_DONE)
-        status = check_output("--svg", options->svg, options->input);
+        status = command_check_apart("--svg", options->svg, "--paths", options->paths);
     if (status == STATUS_DONE)
-        status = check_output("--paths", options->paths, options->input);
+        status = command_check_output("--svg", options->svg, options->input);
+    if (status == STATUS_DONE)
+        status = command_check_output("--paths", options->paths, options->input);
     return status;
 }

@@ -1,5 +1,7 @@
 #include "rows.h"
 
+#include "command.h"
+
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -116,4 +118,16 @@ const char *row_text(const json_t *row, const char *key)
 double row_number(const json_t *row, const char *key)
 {
     return json_number_value(json_object_get(row, key));
+}
+
+row_printer *format_parse(const char *name, row_printer *table)
+{
+    if (strcmp(name, "table") == 0)
+        return table;
+    if (strcmp(name, "csv") == 0)
+        return format_print_csv;
+    if (strcmp(name, "json") == 0)
+        return format_print_json;
+    command_usage_error("--format is table, csv or json, not '%s'", name);
+    return NULL;
 }

@@ -12,7 +12,12 @@ json_t *row_string(const char *text);
 const char *row_text(const json_t *row, const char *key);
 double row_number(const json_t *row, const char *key);
 
-/* Each takes an array of at least one row. */
+/* Takes an array of at least one row. */
+typedef void row_printer(FILE *stream, const json_t *rows);
+
+/* The printer for a value of --format, or null, having reported why. Tables differ by command. */
+row_printer *format_parse(const char *name, row_printer *table);
+
 void format_print_json(FILE *stream, const json_t *rows);
 void format_print_csv(FILE *stream, const json_t *rows);
 

@@ -1,18 +1,5 @@
-find_path(JANSSON_INCLUDE_DIR jansson.h)
-find_library(JANSSON_LIBRARY jansson)
-if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
-    weft_leave_out("weft bench" "Jansson was not found")
-    target_sources(weft_cli PRIVATE left_out.c)
-    return()
-endif()
-
-add_library(weft_rows STATIC ../rows.c)
-weft_target_defaults(weft_rows)
-target_include_directories(weft_rows SYSTEM PUBLIC ${JANSSON_INCLUDE_DIR})
-target_link_libraries(weft_rows PUBLIC weft_command ${JANSSON_LIBRARY})
-
 add_library(weft_bench_command STATIC
-    bench.c breakdown.c comparison.c cpu.c device.c formats.c help.c many.c options.c plot.c preloaded.c
+    bench.c breakdown.c comparison.c cpu.c device.c help.c many.c options.c plot.c preloaded.c
     ranking.c results.c table.c targets.c variants.c)
 weft_target_defaults(weft_bench_command)
 target_link_libraries(weft_bench_command PUBLIC weft_portable weft_rows)

@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <signal.h>
 #include <string.h>
+#include <strings.h>
 
 #include "command.h"
 #include "help.h"
@@ -12,28 +13,28 @@
 #include "support/output_file.h"
 
 /* A mesh is several files, which differ in their endings. */
-static bool replaces_mesh(const char *path, const char *input)
+static int check_output(const char *option, const char *path, const char *input)
 {
-    static const char *const endings[] = {"ele", "poly"};
-    const char *dot = strrchr(input, '.');
-    for (size_t index = 0; dot && index < sizeof endings / sizeof *endings; index++) {
+    static const char *const endings[] = {"ele", "ELE", "poly", "POLY"};
+    const char *dot = input ? strrchr(input, '.') : NULL;
+    const bool is_mesh = dot && strcasecmp(dot, ".node") == 0;
+    int status = command_check_output(option, path, input);
+    for (size_t index = 0; is_mesh && !status && index < sizeof endings / sizeof *endings; index++) {
         char other[PATH_MAX];
         snprintf(other, sizeof other, "%.*s.%s", (int)(dot - input), input, endings[index]);
-        if (output_replaces(path, other))
-            return true;
+        status = command_check_output(option, path, other);
     }
-    return output_replaces(path, input);
+    return status;
 }
 
-static int probe_svg(const bench_options *options)
+static int check_outputs(const bench_options *options)
 {
-    if (options->job.input && replaces_mesh(options->svg, options->job.input))
-        return command_usage_error("--svg would replace the input, %s", options->svg);
-    if (options->plot && output_replaces(options->svg, options->plot))
-        return command_usage_error("--svg and --plot name the same file");
-    const int error = output_probe(options->svg);
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", options->svg, strerror(error))
-                 : STATUS_DONE;
+    int status = command_check_apart("--svg", options->svg, "--plot", options->plot);
+    if (status == STATUS_DONE)
+        status = check_output("--svg", options->svg, options->job.input);
+    if (status == STATUS_DONE)
+        status = check_output("--plot", options->plot, options->job.input);
+    return status == STATUS_DONE && options->plot ? plot_probe(options->plot) : status;
 }
 
 static int run(bench_options *options)
@@ -41,9 +42,7 @@ static int run(bench_options *options)
     target_run *measure = options->portable ? options->target->run_portable : options->target->run;
     /* If the caller left this ignored, how a measurement or gnuplot ended would be lost. */
     signal(SIGCHLD, SIG_DFL);
-    int status = options->plot ? plot_probe(options->plot, options->job.input) : STATUS_DONE;
-    if (status == STATUS_DONE && options->svg)
-        status = probe_svg(options);
+    int status = check_outputs(options);
     if (status != STATUS_DONE)
         return status;
 
@@ -53,7 +52,7 @@ static int run(bench_options *options)
     if (options->ranks)
         ranking_add(rows);
     if (json_array_size(rows) > 0 && (status == STATUS_DONE || status == STATUS_CHECK_FAILED))
-        options->format->print(report, rows);
+        options->print(report, rows);
     if (status == STATUS_DONE && options->plot)
         status = plot_write(options->plot, rows);
     json_decref(rows);

@@ -212,8 +212,7 @@ static int measure_rounds(comparison *self)
 static int draw(const comparison *self)
 {
     const char *path = self->options->svg;
-    const int error = self->bench.workload->draw(self->bench.data.own, path);
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(error)) : STATUS_DONE;
+    return command_output_status(path, self->bench.workload->draw(self->bench.data.own, path));
 }
 
 static int compare(comparison *self)

@@ -19,7 +19,7 @@ void help_print_usage(void)
           "  --threads 1,2      the numbers of threads (default: 1, and one for each processor;\n"
           "                     on a device, as many as suit it). On a DPU, tasklets\n"
           "  --input FILE       read the workload's data from a file; - is standard input\n"
-          "  --seed N           for the data and the operations (default: 1)\n"
+          "  --seed N           for the data, the operations and a simulator (default: 1)\n"
           "  --set KEY=VALUE    change a setting of the workload, the device or the engines;\n"
           "                     repeat it, or separate several by commas\n"
           "  --baseline ENGINE  what ratios are to (default: mutex; weft for stock; on a\n"
@@ -29,7 +29,7 @@ void help_print_usage(void)
           "  --svg FILE         draw the mesh before and after; - is standard output\n"
           "  --programs FOLDER  where upmem finds WORKLOAD-ENGINE.dpu (default: .)\n"
           "  --list             show the workloads, their engines and settings, and the targets\n"
-          "  --help             show this text\n\n"
+          "  -h, --help         show this text\n\n"
           "Examples: weft bench bank --threads 1,2,16 --set audits=5 --plot bank.svg\n"
           "          weft bench bank --on opencl --engine csmv,csmv:placement=ts --set audits=90\n",
           stdout);
@@ -107,8 +107,10 @@ static void print_library_setting(const weft_gpu_setting *setting)
 static void print_library_settings(const char *kind, const char *engine)
 {
     const weft_gpu_setting *setting;
-    for (size_t index = 0; (setting = weft_gpu_setting_at(kind, engine, index)); index++)
-        print_library_setting(setting);
+    for (size_t index = 0; (setting = weft_gpu_setting_at(kind, engine, index)); index++) {
+        if (strcmp(setting->name, "seed") != 0) /* --seed gives it */
+            print_library_setting(setting);
+    }
 }
 
 static void print_device(const bench_target *target)

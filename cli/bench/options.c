@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "table.h"
 
 enum {
     OPTION_ON = OPTION_FIRST,
@@ -86,6 +87,9 @@ static int add_setting(bench_options *options, const char *assignment)
         return command_usage_error("--set takes KEY=VALUE, not '%s'", assignment);
     char key[64];
     snprintf(key, sizeof key, "%.*s", (int)(equals - assignment), assignment);
+    /* The simulators have a setting of this name, which would leave the data's seed as it was. */
+    if (strcmp(key, "seed") == 0)
+        return command_usage_error("the seed is not a setting: use --seed %s", equals + 1);
     bench_setting *setting = bench_settings_find(&options->job.settings, key);
     if (!setting && options->portable)
         return pass_setting_on(options, assignment);
@@ -136,10 +140,8 @@ static int take_option(bench_options *options, int option, char *value)
         options->baseline = value;
         return STATUS_DONE;
     case OPTION_FORMAT:
-        options->format = format_find(value);
-        return options->format
-                   ? STATUS_DONE
-                   : command_usage_error("--format is table, csv or json, not '%s'", value);
+        options->print = format_parse(value, table_print);
+        return options->print ? STATUS_DONE : STATUS_BAD_USAGE;
     case OPTION_PLOT:
         options->plot = value;
         return STATUS_DONE;
@@ -203,6 +205,8 @@ static int take_workload(bench_options *options, const char *name)
         return command_usage_error("%s reads no --input", name);
     if (options->svg && !(is_portable && portable->draw))
         return command_usage_error("%s has nothing for --svg to draw; --plot draws speeds", name);
+    if (options->programs && strcmp(target->name, "upmem") != 0)
+        return command_usage_error("--programs goes with --on upmem");
     if (!is_portable)
         return take_host_workload(options, host);
     options->portable = portable;
@@ -226,7 +230,7 @@ int options_parse(bench_options *options, int argc, char **argv)
     *options = (bench_options){.job.seed = 1,
                                .target = target_find("cpu"),
                                .device = "cpu",
-                               .format = format_find("table")};
+                               .print = table_print};
 
     /* Settings wait for the workload, which may come last. */
     char **assignments = bench_allocate((size_t)argc, sizeof(char *));

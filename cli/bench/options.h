@@ -3,8 +3,8 @@
 #define CLI_BENCH_OPTIONS_H
 
 #include "bench/workload.h"
-#include "formats.h"
 #include "portable/workload.h"
+#include "rows.h"
 #include "targets.h"
 
 enum {
@@ -32,7 +32,7 @@ struct bench_options {
     unsigned threads[MOST_LIST_ITEMS]; /* likewise */
     size_t thread_count;
     const char *baseline; /* or null */
-    const bench_format *format;
+    row_printer *print;
     const char *plot;     /* or null */
     const char *svg;      /* likewise */
     const char *programs; /* likewise: the folder of the programs for upmem */

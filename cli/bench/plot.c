@@ -174,30 +174,22 @@ static int draw(const json_t *rows, FILE *output)
     return status;
 }
 
-static int path_status(const char *path, int error)
-{
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(error)) : STATUS_DONE;
-}
-
-int plot_probe(const char *path, const char *input)
+int plot_probe(const char *path)
 {
     if (output_is_standard(path))
         return command_usage_error("--plot needs a file, since the results go to standard output");
-    if (input && output_replaces(path, input))
-        return command_usage_error("--plot would replace the input '%s'", input);
-    int status = path_status(path, output_probe(path));
-    return status == STATUS_DONE ? draw(NULL, NULL) : status;
+    return draw(NULL, NULL);
 }
 
 int plot_write(const char *path, const json_t *rows)
 {
     output_file file;
-    int status = path_status(path, output_open(&file, path));
+    int status = command_output_status(path, output_open(&file, path));
     if (status != STATUS_DONE)
         return status;
     status = draw(rows, file.stream);
     if (status == STATUS_DONE)
-        return path_status(path, output_commit(&file));
+        return command_output_status(path, output_commit(&file));
     output_discard(&file);
     return status;
 }

@@ -5,8 +5,8 @@
 
 #include <jansson.h>
 
-/* Finds out, before anything is measured, whether a plot can be made. `input` may be null. */
-int plot_probe(const char *path, const char *input);
+/* Finds out, before anything is measured, whether a plot can be made. */
+int plot_probe(const char *path);
 
 /* Writes the whole SVG file, or leaves the path as it was. */
 int plot_write(const char *path, const json_t *rows);

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "breakdown.h"
-#include "formats.h"
 #include "many.h"
 #include "ranking.h"
 #include "results.h"
+#include "rows.h"
 
 enum {
     CELL_SIZE = 128

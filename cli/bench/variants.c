@@ -6,6 +6,7 @@
 
 #include "command.h"
 #include "portable/measure.h"
+#include "support/numbers.h"
 
 enum {
     LANES = 32,
@@ -127,6 +128,37 @@ int variants_check_syntax(const bench_options *options)
     return STATUS_DONE;
 }
 
+/* The number that --set last gave to this key, or 0. */
+static uint64_t passed_number(const bench_options *options, const char *key)
+{
+    uint64_t number = 0;
+    const size_t length = strlen(key);
+    for (size_t index = 0; index < options->passed_count; index++) {
+        const char *assignment = options->passed[index];
+        if (strncmp(assignment, key, length) == 0 && assignment[length] == '=' &&
+            !number_parse_unsigned(assignment + length + 1, &number))
+            number = 0;
+    }
+    return number;
+}
+
+/* --threads works through these settings, so it cannot hold beside other values for them. */
+static int check_threads(const bench_options *options, unsigned threads)
+{
+    static const char *const keys[] = {"tasklets", "threads"};
+    for (size_t index = 0; index < sizeof keys / sizeof *keys; index++) {
+        const uint64_t number = passed_number(options, keys[index]);
+        if (number != 0 && number != threads)
+            return command_usage_error("--threads %u contradicts --set %s; give one of them",
+                                       threads, keys[index]);
+    }
+    const uint64_t warps = passed_number(options, "groups") * passed_number(options, "warps");
+    if (warps != 0 && warps != (threads + LANES - 1) / LANES)
+        return command_usage_error(
+            "--threads %u contradicts --set groups and warps; give two of the three", threads);
+    return STATUS_DONE;
+}
+
 int variants_check_settings(const bench_options *options, const variant *variants)
 {
     const char *kind = options->target->name;
@@ -142,7 +174,12 @@ int variants_check_settings(const bench_options *options, const variant *variant
                                 (int)strcspn(assignment, "="), assignment, options->job.name,
                                 options->device, options->job.name, options->device);
     }
-    return STATUS_DONE;
+    int status = STATUS_DONE;
+    for (size_t index = 0; index < options->thread_count && status == STATUS_DONE; index++) {
+        if (options->threads[index] > 0)
+            status = check_threads(options, options->threads[index]);
+    }
+    return status;
 }
 
 static void set_value(json_t *settings, const char *key, json_t *value)

@@ -16,8 +16,11 @@ static int read_headers(job *job, npy_reader *readers)
         if (is_standard && index > 0 && readers[0].stream == stdin)
             return command_usage_error("only one input can be standard input");
         FILE *stream = is_standard ? stdin : fopen(path, "rb");
-        if (!stream)
-            return command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(errno));
+        if (!stream) {
+            (void)snprintf(readers[index].error, sizeof readers[index].error, "%s: %s", path,
+                           strerror(errno));
+            return command_input_error(readers[index].error);
+        }
         if (!npy_read_header(&readers[index], stream, is_standard ? "standard input" : path,
                              &job->inputs[index]))
             return command_input_error(readers[index].error);

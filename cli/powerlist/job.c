@@ -1,7 +1,6 @@
 #include "job.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "command.h"
 #include "npy.h"
@@ -41,11 +40,6 @@ weft_powerlist_type library_type(element_type type)
     return type.is_double ? WEFT_POWERLIST_DOUBLE : WEFT_POWERLIST_FLOAT;
 }
 
-static int status_of_output(const char *path, int error)
-{
-    return error ? command_fail(STATUS_BAD_USAGE, "%s: %s", path, strerror(error)) : STATUS_DONE;
-}
-
 static int write_result(const job *job)
 {
     output_file file;
@@ -55,13 +49,13 @@ static int write_result(const job *job)
     if (!error)
         error = output_commit(&file);
     output_discard(&file);
-    return status_of_output(job->options.output, error);
+    return command_output_status(job->options.output, error);
 }
 
 static int prepare_and_compute(job *job, double *median_seconds)
 {
-    const char *output = job->options.output;
-    int status = output ? status_of_output(output, output_probe(output)) : STATUS_DONE;
+    /* The result may take the place of an input, as in a transform and its inverse. */
+    int status = command_check_output("--output", job->options.output, NULL);
     if (status == STATUS_DONE)
         status = inputs_prepare(job);
 

@@ -32,7 +32,7 @@ typedef struct job_options {
     bool inverse;
     weft_powerlist_options library;
     size_t device_number; /* what follows the colon of --on */
-    void (*print)(FILE *stream, const json_t *rows);
+    row_printer *print;
 } job_options;
 
 typedef struct job {

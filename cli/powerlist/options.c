@@ -56,7 +56,8 @@ void options_print_help(const operation *operation)
            "  --message-bytes BYTES   split any transfer that is larger\n"
            "  --step-length N         the fewest rows or columns that travel at a time\n"
            "  --repeats N             compute N times, and report the median time (1)\n"
-           "  --format FORMAT         table, csv or json (table)\n",
+           "  --format FORMAT         table, csv or json (table)\n"
+           "  -h, --help              show this text\n",
            operation->usage);
 }
 
@@ -104,19 +105,6 @@ bool options_parse_precision(const char *text, precision *precision)
         *precision = PRECISION_DOUBLE;
     else
         return !command_usage_error("--precision is single or double, not '%s'", text);
-    return true;
-}
-
-static bool parse_format(const char *text, job_options *options)
-{
-    if (strcmp(text, "table") == 0)
-        options->print = report_print_table;
-    else if (strcmp(text, "csv") == 0)
-        options->print = format_print_csv;
-    else if (strcmp(text, "json") == 0)
-        options->print = format_print_json;
-    else
-        return !command_usage_error("--format is table, csv or json, not '%s'", text);
     return true;
 }
 
@@ -180,7 +168,8 @@ static bool apply(int option, const char *value, job_options *options)
     case OPTION_REPEATS:
         return command_parse_unsigned("--repeats", value, 1, MOST_REPEATS, &options->repeats);
     case OPTION_FORMAT:
-        return parse_format(value, options);
+        options->print = format_parse(value, report_print_table);
+        return options->print != NULL;
     default:
         return false;
     }

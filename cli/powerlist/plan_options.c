@@ -53,7 +53,8 @@ void plan_print_help(void)
         "                         describe another: multiprocessors, cores, resident_threads,\n"
         "                         block_threads, resident_blocks, warp, shared_bytes, registers\n"
         "                         and the kernel's thread_registers\n"
-        "  --format FORMAT        table or json (table)\n",
+        "  --format FORMAT        table or json (table)\n"
+        "  -h, --help             show this text\n",
         stdout);
 }
 

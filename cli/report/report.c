@@ -4,7 +4,7 @@
 #include "views.h"
 
 #include <errno.h>
-#include <string.h>
+#include <signal.h>
 
 static const char help[] =
     "Usage: weft report PROFILE [OPTION]...\n"
@@ -12,7 +12,8 @@ static const char help[] =
     "To make a profile, run: WEFT_PROFILE=PROFILE ./program\n\n"
     "  --html FILE   also write the report as one self-contained page\n"
     "  --trace FILE  also write a timeline in the Chrome trace format\n"
-    "  --top N       show N sites and N addresses (default 10, and all on the page)\n\n"
+    "  --top N       show N sites and N addresses (default 10, and all on the page)\n"
+    "  -h, --help    show this text\n\n"
     "'-' reads standard input. As a FILE it is standard output, in place of the text.\n";
 
 enum {
@@ -31,11 +32,6 @@ typedef struct report_options {
     uint64_t top;                 /* 0 for the default */
 } report_options;
 
-static int output_error(const char *path, int error)
-{
-    return command_fail(STATUS_BAD_USAGE, "cannot write %s: %s", path, strerror(error));
-}
-
 static int write_output(output_file *file, size_t output, const report_options *options,
                         const ranking *ranking)
 {
@@ -53,27 +49,29 @@ static int write_output(output_file *file, size_t output, const report_options *
 static int write_outputs(const report_options *options, const ranking *ranking)
 {
     output_file files[OUTPUTS] = {0};
+    /* If one is a pipe that its reader closes, the other's temporary file is still to be removed. */
+    void (*const on_closed_pipe)(int) = signal(SIGPIPE, SIG_IGN);
     int status = STATUS_DONE;
     for (size_t i = 0; i < OUTPUTS && status == STATUS_DONE; i++) {
-        int error = options->outputs[i] ? write_output(&files[i], i, options, ranking) : 0;
-        if (error)
-            status = output_error(options->outputs[i], error);
+        if (options->outputs[i])
+            status = command_output_status(options->outputs[i],
+                                           write_output(&files[i], i, options, ranking));
     }
     for (size_t i = 0; i < OUTPUTS; i++) {
-        int error = files[i].stream && status == STATUS_DONE ? output_commit(&files[i]) : 0;
-        if (error)
-            status = output_error(options->outputs[i], error);
+        if (files[i].stream && status == STATUS_DONE)
+            status = command_output_status(options->outputs[i], output_commit(&files[i]));
         output_discard(&files[i]);
     }
+    (void)signal(SIGPIPE, on_closed_pipe);
     return status;
 }
 
-static size_t count_standard_outputs(const report_options *options)
+static bool takes_standard_output(const report_options *options)
 {
-    size_t count = 0;
+    bool takes = false;
     for (size_t i = 0; i < OUTPUTS; i++)
-        count += options->outputs[i] && output_is_standard(options->outputs[i]);
-    return count;
+        takes |= options->outputs[i] && output_is_standard(options->outputs[i]);
+    return takes;
 }
 
 static int report_profile(const report_options *options, profile *profile)
@@ -81,22 +79,25 @@ static int report_profile(const report_options *options, profile *profile)
     ranking ranking;
     int status = ranking_make(&ranking, profile) ? write_outputs(options, &ranking)
                                                  : command_fail(STATUS_BAD_USAGE, "out of memory");
-    if (status == STATUS_DONE && count_standard_outputs(options) == 0)
+    if (status == STATUS_DONE && !takes_standard_output(options))
         view_text(stdout, &ranking, options->top ? options->top : DEFAULT_TOP);
     ranking_free(&ranking);
     return status;
 }
 
-static int report_file(const report_options *options)
+static int check_outputs(const report_options *options)
 {
     const char *const *outputs = options->outputs;
-    for (size_t i = 0; i < OUTPUTS; i++)
-        if (outputs[i] && output_replaces(outputs[i], options->input))
-            return command_usage_error("writing %s would replace the profile", outputs[i]);
-    if (count_standard_outputs(options) == OUTPUTS ||
-        (outputs[HTML] && outputs[TRACE] && output_replaces(outputs[HTML], outputs[TRACE])))
-        return command_usage_error("--html and --trace need different files");
+    int status = command_check_apart("--html", outputs[HTML], "--trace", outputs[TRACE]);
+    if (status == STATUS_DONE)
+        status = command_check_output("--html", outputs[HTML], options->input);
+    if (status == STATUS_DONE)
+        status = command_check_output("--trace", outputs[TRACE], options->input);
+    return status;
+}
 
+static int report_file(const report_options *options)
+{
     text_reader reader;
     profile profile;
     text_open(&reader, options->input);
@@ -132,10 +133,7 @@ int command_report(int argc, char **argv)
                  !command_parse_unsigned("--top", optarg, 1, PROFILE_SITE_LIMIT, &options.top))
             return STATUS_BAD_USAGE;
     }
-    if (optind == argc)
-        return command_usage_error("name a profile, or '-' for standard input");
-    if (optind + 1 < argc)
-        return command_usage_error("one profile at a time: '%s' is a second", argv[optind + 1]);
-    options.input = argv[optind];
-    return report_file(&options);
+    options.input = command_input_operand(argc, argv, "profile");
+    const int status = options.input ? check_outputs(&options) : STATUS_BAD_USAGE;
+    return status == STATUS_DONE ? report_file(&options) : status;
 }

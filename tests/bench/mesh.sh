@@ -55,6 +55,8 @@ refuses 'angle must be a number from 0 to 30' bench mesh --set angle=31
 refuses 'absent/mesh.svg' bench mesh --svg absent/mesh.svg
 refuses 'would replace the input' bench mesh --input star.node --svg star.node
 refuses 'would replace the input' bench mesh --input star.node --svg star.ele
+refuses 'would replace the input' bench mesh --input star.node --svg star.POLY
+refuses 'would replace the input' bench mesh --input star.node --plot star.ele
 refuses 'name the same file' bench mesh --svg failed.svg --plot failed.svg
 refuses 'nothing for --svg' bench bank --svg failed.svg
 equal "$(compgen -G '*failed*' || true)" ""

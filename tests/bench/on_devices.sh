@@ -36,6 +36,10 @@ refuses 'threads cannot be' bench cache --threads 5000
 refuses "cpu has no engine 'rounds'" bench cache --engine rounds
 refuses "no setting 'duration' in cache, cpu or the engines" bench cache --set duration=1
 refuses 'batch times batches' bench cache --set batch=1e6,batches=1000
+refuses 'items must be at least ways' bench cache --set ways=256,items=4
+refuses 'use --seed 7' bench bank --on gpu-sim --set seed=7
+refuses 'contradicts --set threads' bench cache --threads 2 --set threads=3
+refuses 'contradicts --set groups' bench bank --on gpu-sim --threads 64 --set groups=4,warps=4
 refuses 'ways must be a whole number from 1 to 256' bench cache --set ways=257
 refuses 'memory' bench cache --set items=100000,batch=1,memory=1
 

@@ -7,6 +7,7 @@
 #include "command.h"
 #include "options.h"
 #include "results.h"
+#include "table.h"
 
 static json_t *example_row(const char *input, const char *fault)
 {
@@ -27,7 +28,7 @@ static void expect_printed(const char *format, json_t *row, const char *part)
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
-    format_find(format)->print(stream, rows);
+    format_parse(format, table_print)(stream, rows);
     fclose(stream);
     if (!strstr(text, part))
         fail_msg("'%s' is not in '%s'", part, text);

@@ -83,7 +83,7 @@ expect 1 check - <wide
 equal "$(<"$out")" "$clean"
 
 refuses '^absent: No such file' check absent
-refuses 'name a history file' check
+refuses 'name a history' check
 refuses 'one history at a time' check history history
 refuses 'unrecognized option' check --fast history
 expect 0 check --help

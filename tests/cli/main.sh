@@ -15,6 +15,22 @@ done
 expect 0 help route
 has "$out" '^Usage: weft route'
 
+expect 0 help help
+has "$out" '^Usage: weft COMMAND'
+
+# What the options of every command have in common.
+printf 'B 9 9\nJ 0 0 8 8\nE\n' >./--board
+expect 0 route --layers 5 --threads=1 --layers=3 -- --board
+has "$out" ' 9 x 9 x 3 cells'
+refuses "unknown option '--thr'; did you mean --threads" route --thr 1
+refuses "unknown option '--thr'; did you mean --threads" route --thr=1
+refuses "unknown option '--comp'" route --comp
+refuses 'requires an argument' route --svg
+refuses '--svg needs a value' route --svg=
+refuses '--svg needs a value' route --svg ''
+refuses '--svg needs a value' route --svg --compare
+refuses 'an argument is empty' check ''
+
 refuses '^Usage: weft COMMAND'
 refuses "unknown command 'weave'" weave
 refuses "unknown option '--weave'" --weave

@@ -126,10 +126,18 @@ refuses 'more than 262144 events' report bad
 refuses 'cannot write missing/trace' report profile --html page --trace missing/trace
 equal "$(<page)" earlier
 equal "$(find . -name '*.tmp')" ''
-refuses 'would replace the profile' report profile --html ./profile
-refuses 'different files' report profile --html page --trace page
-refuses 'different files' report profile --html - --trace -
+refuses 'would replace the input' report profile --html ./profile
+# shellcheck disable=SC2094
+refuses 'would replace the input' report - --html profile <profile
+refuses 'name the same file' report profile --html page --trace page
+refuses 'name the same file' report profile --html - --trace -
 refuses '^absent: No such file' report absent
 refuses 'name a profile' report
 refuses 'one profile at a time' report profile profile
 refuses '--top' report profile --top 0
+
+# The timeline is larger than a pipe holds, so its reader leaves while the page is unfinished.
+awk '/^end/ { for (i = 0; i < 20000; i++) print "event 1 1 commit 0 1" } 1' profile >long
+status=0
+weft report long --html page --trace - 2>"$err" | head -c 1 >/dev/null || status=$?
+equal "$status $(<page) $(find . -name '*.tmp')" '2 earlier '

@@ -44,7 +44,11 @@ refuses '^missing: No such file' route missing --paths new
 refuses '^\.: Is a directory' route . --paths new
 refuses 'missing/new: No such file' route board --paths kept --svg missing/new
 refuses '\.: Is a directory' route board --svg .
-refuses 'would replace the board' route board --paths ./board
+refuses 'would replace the input' route board --paths ./board
+# shellcheck disable=SC2094
+refuses 'would replace the input' route - --paths board <board
+refuses 'name the same file' route board --paths - --svg -
+refuses 'takes no BOARD' route board --seed 2
 refuses 'name the same file' route board --paths new --svg ./new
 
 expect 2 route board --paths /dev/full

@@ -118,6 +118,10 @@ static bool create(bench_job *job, portable_data *data)
                  MOST_REQUESTS);
         return false;
     }
+    if (bench_count(&job->settings, "ways") > bench_count(&job->settings, "items")) {
+        snprintf(job->error, sizeof job->error, "cache: items must be at least ways, to fill one set");
+        return false;
+    }
     const cache_shape shape = shape_of(job);
     cache *self = bench_allocate(1, sizeof *self);
     *self = (cache){.first = cache_model_create(&shape),

@@ -23,6 +23,9 @@ expect 0 'Ranking.* 1  [a-z-]+ +100.0% .* 7  [a-z]' "${small[@]}" --on dpu-sim -
 expect 0 'Ranking.*vr-etl-wt' "${small[@]}" --on cpu:0 --engine all --threads 2 --set repeats=1
 expect 2 'no other engine' "${small[@]}" --on dpu-sim --engine all,norec
 expect 2 'tasklets cannot be' "${small[@]}" --on dpu-sim --threads 25
+expect 2 'threads 4 contradicts' "${small[@]}" --on dpu-sim --threads 2,4 --set tasklets=2
+expect 0 ' 2 +2 +norec' "${small[@]}" --on dpu-sim --engine norec --threads 2 --set tasklets=2
+expect 2 'goes with --on upmem' "${small[@]}" --on dpu-sim --programs .
 expect 2 'bytes of WRAM' "${small[@]}" --on dpu-sim --set logs=wram,reads=5000
 expect 3 'upmem: |--programs' "${small[@]}" --on upmem
 

@@ -1,4 +1,4 @@
-/* Stands in for `weft bench` in a build without Jansson. */
+/* Stands in for the commands that need Jansson, in a build without it. */
 #include "command.h"
 
 int command_bench(int argc, char **argv)
@@ -6,4 +6,9 @@ int command_bench(int argc, char **argv)
     (void)argc;
     (void)argv;
     return command_fail(STATUS_UNAVAILABLE, "left out of this build, since Jansson was not found");
+}
+
+int command_report(int argc, char **argv)
+{
+    return command_bench(argc, argv);
 }
