@@ -65,7 +65,8 @@ int command_next_option(int argc, char **argv, const struct option *options);
 int command_next_option_or_letter(int argc, char **argv, const struct option *options,
                                   const char *letters);
 
-/* The only operand, which is a file of this kind. Null, having reported why, if there is not one. */
+/* The only operand, which is a file of this kind. Null, having reported why, if there is not one.
+ */
 const char *command_input_operand(int argc, char **argv, const char *kind);
 
 /* Each parses the value of an option such as "--threads", or reports why not and returns false. */

@@ -19,7 +19,8 @@ static int check_output(const char *option, const char *path, const char *input)
     const char *dot = input ? strrchr(input, '.') : NULL;
     const bool is_mesh = dot && strcasecmp(dot, ".node") == 0;
     int status = command_check_output(option, path, input);
-    for (size_t index = 0; is_mesh && !status && index < sizeof endings / sizeof *endings; index++) {
+    for (size_t index = 0; is_mesh && !status && index < sizeof endings / sizeof *endings;
+         index++) {
         char other[PATH_MAX];
         snprintf(other, sizeof other, "%.*s.%s", (int)(dot - input), input, endings[index]);
         status = command_check_output(option, path, other);

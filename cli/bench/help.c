@@ -17,7 +17,7 @@ void help_print_usage(void)
           "                     NAME:KEY=VALUE is an engine with a setting of its own\n"
           "  --engine all       compare every engine that can run, and rank them\n"
           "  --threads 1,2      the numbers of threads (default: 1, and one for each processor;\n"
-          "                     on a device, as many as suit it). On a DPU, tasklets\n"
+          "                     on a device, as many as suit it). On dpu-sim, tasklets\n"
           "  --input FILE       read the workload's data from a file; - is standard input\n"
           "  --seed N           for the data, the operations and a simulator (default: 1)\n"
           "  --set KEY=VALUE    change a setting of the workload, the device or the engines;\n"

@@ -207,6 +207,9 @@ static int take_workload(bench_options *options, const char *name)
         return command_usage_error("%s has nothing for --svg to draw; --plot draws speeds", name);
     if (options->programs && strcmp(target->name, "upmem") != 0)
         return command_usage_error("--programs goes with --on upmem");
+    if (options->thread_count > 0 && strcmp(target->name, "upmem") == 0)
+        return command_usage_error(
+            "upmem takes no --threads: a program's build fixes its tasklets");
     if (!is_portable)
         return take_host_workload(options, host);
     options->portable = portable;
@@ -227,10 +230,8 @@ static int take_operands(bench_options *options, int count, char **operands)
 
 int options_parse(bench_options *options, int argc, char **argv)
 {
-    *options = (bench_options){.job.seed = 1,
-                               .target = target_find("cpu"),
-                               .device = "cpu",
-                               .print = table_print};
+    *options = (bench_options){
+        .job.seed = 1, .target = target_find("cpu"), .device = "cpu", .print = table_print};
 
     /* Settings wait for the workload, which may come last. */
     char **assignments = bench_allocate((size_t)argc, sizeof(char *));

@@ -145,13 +145,12 @@ static uint64_t passed_number(const bench_options *options, const char *key)
 /* --threads works through these settings, so it cannot hold beside other values for them. */
 static int check_threads(const bench_options *options, unsigned threads)
 {
-    static const char *const keys[] = {"tasklets", "threads"};
-    for (size_t index = 0; index < sizeof keys / sizeof *keys; index++) {
-        const uint64_t number = passed_number(options, keys[index]);
-        if (number != 0 && number != threads)
-            return command_usage_error("--threads %u contradicts --set %s; give one of them",
-                                       threads, keys[index]);
-    }
+    /* On gpu-sim, `threads` is the size of a core. */
+    const char *key = device_counts_threads(options) ? "threads" : "tasklets";
+    const uint64_t number = passed_number(options, key);
+    if (number != 0 && number != threads)
+        return command_usage_error("--threads %u contradicts --set %s; give one of them", threads,
+                                   key);
     const uint64_t warps = passed_number(options, "groups") * passed_number(options, "warps");
     if (warps != 0 && warps != (threads + LANES - 1) / LANES)
         return command_usage_error(

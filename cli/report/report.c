@@ -49,7 +49,8 @@ static int write_output(output_file *file, size_t output, const report_options *
 static int write_outputs(const report_options *options, const ranking *ranking)
 {
     output_file files[OUTPUTS] = {0};
-    /* If one is a pipe that its reader closes, the other's temporary file is still to be removed. */
+    /* If one is a pipe that its reader closes, the other's temporary file is still to be removed.
+     */
     void (*const on_closed_pipe)(int) = signal(SIGPIPE, SIG_IGN);
     int status = STATUS_DONE;
     for (size_t i = 0; i < OUTPUTS && status == STATUS_DONE; i++) {

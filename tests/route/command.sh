@@ -54,7 +54,7 @@ cmp none delayed
 expect 0 route --seed 8 --threads 1 --paths weft
 ! cmp -s none weft || fail "two seeds gave the same board"
 
-for value in 0 -1 1025 2x '' 99999999999999999999; do
+for value in 0 -1 1025 2x ' 2' 99999999999999999999; do
     refuses '--threads takes a whole number from 1 to 1024' route --threads "$value"
 done
 refuses '--delay takes a whole number from 0 to 1000000' route --delay 0.5

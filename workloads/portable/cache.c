@@ -119,7 +119,8 @@ static bool create(bench_job *job, portable_data *data)
         return false;
     }
     if (bench_count(&job->settings, "ways") > bench_count(&job->settings, "items")) {
-        snprintf(job->error, sizeof job->error, "cache: items must be at least ways, to fill one set");
+        snprintf(job->error, sizeof job->error,
+                 "cache: items must be at least ways, to fill one set");
         return false;
     }
     const cache_shape shape = shape_of(job);

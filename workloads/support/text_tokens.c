@@ -85,8 +85,9 @@ bool text_integer(text_reader *reader, const char *what, int64_t least, int64_t 
     bool negative;
     uint64_t magnitude;
     int64_t number;
-    if (token && number_parse_whole(token, &negative, &magnitude) && !__builtin_mul_overflow(magnitude, negative ? -1 : 1, &number) &&
-        number >= least && number <= most) {
+    if (token && number_parse_whole(token, &negative, &magnitude) &&
+        !__builtin_mul_overflow(magnitude, negative ? -1 : 1, &number) && number >= least &&
+        number <= most) {
         *value = number;
         return true;
     }

@@ -26,6 +26,7 @@ expect 2 'tasklets cannot be' "${small[@]}" --on dpu-sim --threads 25
 expect 2 'threads 4 contradicts' "${small[@]}" --on dpu-sim --threads 2,4 --set tasklets=2
 expect 0 ' 2 +2 +norec' "${small[@]}" --on dpu-sim --engine norec --threads 2 --set tasklets=2
 expect 2 'goes with --on upmem' "${small[@]}" --on dpu-sim --programs .
+expect 2 'takes no --threads' "${small[@]}" --on upmem --threads 4
 expect 2 'bytes of WRAM' "${small[@]}" --on dpu-sim --set logs=wram,reads=5000
 expect 3 'upmem: |--programs' "${small[@]}" --on upmem
 
