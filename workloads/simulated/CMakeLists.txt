@@ -8,7 +8,7 @@ add_executable(stock-aborts
     stock_aborts.c ../bench/allocate.c ../bench/amount.c ../bench/settings.c ../bench/stock.c)
 weft_target_defaults(stock-aborts)
 set_target_properties(stock-aborts PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(stock-aborts PRIVATE weft_simulated_bench)
+target_link_libraries(stock-aborts PRIVATE weft_simulated_bench weft_support)
 target_link_options(stock-aborts PRIVATE LINKER:--wrap=sim_pause)
 
 foreach(engine IN ITEMS weft mrv phases)
