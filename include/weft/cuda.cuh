@@ -20,9 +20,9 @@
 #endif
 
 /* Defines `const weft_cuda_kernel name`, with C linkage. */
-#define WEFT_CUDA_KERNEL(name, body)                                              \
-    extern "C" const weft_cuda_kernel name = {WEFT_CUDA_LAYOUT, WEFT_ENGINE_NAME, \
-                                              weft_cuda_find<body>}
+#define WEFT_CUDA_KERNEL(name, body)                                                \
+    extern "C" const weft_cuda_kernel name = {WEFT_CUDA_LAYOUT_, WEFT_ENGINE_NAME_, \
+                                              weft_cuda_find_<body>}
 
 /* The rest is not for direct use. */
 
@@ -34,8 +34,8 @@
 
 #include WEFT_CUDA_HEADER_(WEFT_ENGINE)
 
-#ifndef WEFT_ENGINE_NAME
-#define WEFT_ENGINE_NAME WEFT_CUDA_NAME_(WEFT_ENGINE)
+#ifndef WEFT_ENGINE_NAME_
+#define WEFT_ENGINE_NAME_ WEFT_CUDA_NAME_(WEFT_ENGINE)
 #endif
 
 #include <weft/kernel/port/cuda_main.h>

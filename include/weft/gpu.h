@@ -53,17 +53,13 @@ WEFT_API void weft_gpu_close(weft_gpu *gpu);
 /* The forms of one body. A device needs only its own. */
 typedef struct weft_gpu_body {
     const char *name; /* as given to WEFT_KERNEL_BODY */
-#ifdef __CUDACC__
-    /* Here a body is device code, and its address on the host is a stub that ends the process. */
-    const struct weft_set_this_in_a_c_or_cpp_file_ *function;
-#else
-    void (*function)(weft_kernel_tx *tx); /* for cpu and the simulators */
-#endif
+    /* For cpu and the simulators: the body itself, as a C or C++ compiler made it. */
+    void (*function)(struct weft_hosted_tx_ *tx);
     const char *source;           /* for opencl: the text of the file */
     const char *compiler_options; /* for opencl, such as "-DWAYS=4"; may be null */
     const weft_cuda_kernel *cuda; /* for cuda */
     const char *dpu_program;      /* for upmem: the path of what weft_add_dpu_program() built */
-    uint64_t reserved[2];         /* must be zero */
+    uint64_t reserved[4];         /* must be zero */
 } weft_gpu_body;
 
 /* `engine` is null for the device's default, and `settings` null or a list such as "writes=64".

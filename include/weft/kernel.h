@@ -59,8 +59,14 @@ typedef long int64_t;
 /* The unit of shared memory. Cells are numbered from 0. */
 typedef uint32_t weft_cell;
 
-/* One attempt at one request. */
-typedef struct weft_kernel_tx weft_kernel_tx;
+/* One attempt at one request. It is another type on a device, so that a body compiled for one
+ * cannot be given as a function for the host: its address there is a stub that ends the process. */
+struct weft_hosted_tx_;
+#ifdef WEFT_KERNEL_HOSTED_
+typedef struct weft_hosted_tx_ weft_kernel_tx;
+#else
+typedef struct weft_device_tx_ weft_kernel_tx;
+#endif
 
 /* Defines the body `name`, with the parameter `weft_kernel_tx *tx`. */
 #define WEFT_KERNEL_BODY(name, tx) WEFT_KERNEL_FUNCTION void name(weft_kernel_tx *(tx))
@@ -197,7 +203,7 @@ typedef struct weft_kernel_calls_ {
                          uint32_t count, uint32_t line);
 } weft_kernel_calls_;
 
-struct weft_kernel_tx {
+struct weft_hosted_tx_ {
     const weft_kernel_calls_ *calls;
 };
 
@@ -245,22 +251,23 @@ static inline weft_cell weft_kernel_scratch_(weft_kernel_tx *tx, uint32_t action
 #else
 
 /* On a device the engine is compiled along with the body, and defines these. */
-struct weft_kernel_tx {
+struct weft_device_tx_ {
     char unused;
 };
 
-#define WEFT_KERNEL_CALL_(call, tx, first, second) weft_entry_##call(tx, first, second)
-#define WEFT_KERNEL_SCRATCH_ weft_entry_scratch
+#define WEFT_KERNEL_CALL_(call, tx, first, second) weft_entry_##call##_(tx, first, second)
+#define WEFT_KERNEL_SCRATCH_ weft_entry_scratch_
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wunused-function"
-WEFT_KERNEL_FUNCTION bool weft_entry_load(weft_kernel_tx *tx, uint32_t cell, weft_cell *value);
-WEFT_KERNEL_FUNCTION bool weft_entry_store(weft_kernel_tx *tx, uint32_t cell, weft_cell value);
-WEFT_KERNEL_FUNCTION weft_cell weft_entry_input(weft_kernel_tx *tx, uint32_t source, uint32_t word);
-WEFT_KERNEL_FUNCTION void weft_entry_reply(weft_kernel_tx *tx, uint32_t word, weft_cell value);
-WEFT_KERNEL_FUNCTION bool weft_entry_declare(weft_kernel_tx *tx, uint32_t fact, uint32_t amount);
-WEFT_KERNEL_FUNCTION weft_cell weft_entry_scratch(weft_kernel_tx *tx, uint32_t action,
-                                                  uint32_t word, uint32_t operand, uint32_t count);
+WEFT_KERNEL_FUNCTION bool weft_entry_load_(weft_kernel_tx *tx, uint32_t cell, weft_cell *value);
+WEFT_KERNEL_FUNCTION bool weft_entry_store_(weft_kernel_tx *tx, uint32_t cell, weft_cell value);
+WEFT_KERNEL_FUNCTION weft_cell weft_entry_input_(weft_kernel_tx *tx, uint32_t source,
+                                                 uint32_t word);
+WEFT_KERNEL_FUNCTION void weft_entry_reply_(weft_kernel_tx *tx, uint32_t word, weft_cell value);
+WEFT_KERNEL_FUNCTION bool weft_entry_declare_(weft_kernel_tx *tx, uint32_t fact, uint32_t amount);
+WEFT_KERNEL_FUNCTION weft_cell weft_entry_scratch_(weft_kernel_tx *tx, uint32_t action,
+                                                   uint32_t word, uint32_t operand, uint32_t count);
 #pragma GCC diagnostic pop
 
 #endif

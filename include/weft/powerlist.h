@@ -48,6 +48,7 @@ typedef struct weft_powerlist {
     uint32_t dimensions;
     uint8_t levels[WEFT_POWERLIST_MAX_DIMENSIONS]; /* log2 of the length along each dimension */
     ptrdiff_t strides[WEFT_POWERLIST_MAX_LEVELS];  /* in bytes */
+    uint64_t reserved[2];
 } weft_powerlist;
 
 /* A call that fails leaves its result as it was, and a result may replace an argument. */

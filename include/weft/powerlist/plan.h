@@ -68,7 +68,8 @@ WEFT_API weft_status weft_powerlist_plan_gpu_at(const weft_powerlist_gpu *gpu,
 typedef struct weft_powerlist_opencl_options {
     size_t device;
     bool global_memory; /* use no shared memory */
-    uint32_t depth;     /* 0 leaves it to the planner */
+    bool exact_depth;   /* use `depth` even if it is 0 */
+    uint32_t depth;     /* else 0 leaves it to the planner */
     uint64_t reserved[4];
 } weft_powerlist_opencl_options;
 

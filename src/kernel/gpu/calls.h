@@ -18,7 +18,7 @@ WEFT_DEVICE bool weft_entry_may_access(weft_attempt *attempt, uint32_t cell)
     return !attempt->over;
 }
 
-WEFT_DEVICE bool weft_entry_load(weft_kernel_tx *tx, uint32_t cell, weft_cell *value)
+WEFT_DEVICE bool weft_entry_load_(weft_kernel_tx *tx, uint32_t cell, weft_cell *value)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     if (weft_entry_may_access(attempt, cell) && weft_engine_load(attempt, cell, value)) {
@@ -30,7 +30,7 @@ WEFT_DEVICE bool weft_entry_load(weft_kernel_tx *tx, uint32_t cell, weft_cell *v
     return false;
 }
 
-WEFT_DEVICE bool weft_entry_store(weft_kernel_tx *tx, uint32_t cell, weft_cell value)
+WEFT_DEVICE bool weft_entry_store_(weft_kernel_tx *tx, uint32_t cell, weft_cell value)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     if (attempt->read_only)
@@ -43,7 +43,7 @@ WEFT_DEVICE bool weft_entry_store(weft_kernel_tx *tx, uint32_t cell, weft_cell v
     return false;
 }
 
-WEFT_DEVICE weft_cell weft_entry_input(weft_kernel_tx *tx, uint32_t source, uint32_t word)
+WEFT_DEVICE weft_cell weft_entry_input_(weft_kernel_tx *tx, uint32_t source, uint32_t word)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     const weft_batch *batch = attempt->batch;
@@ -59,7 +59,7 @@ WEFT_DEVICE weft_cell weft_entry_input(weft_kernel_tx *tx, uint32_t source, uint
     return weft_attempt_fail(attempt, WEFT_FAILURE_REQUEST, word);
 }
 
-WEFT_DEVICE void weft_entry_reply(weft_kernel_tx *tx, uint32_t word, weft_cell value)
+WEFT_DEVICE void weft_entry_reply_(weft_kernel_tx *tx, uint32_t word, weft_cell value)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     if (word < attempt->batch->launch.reply_words)
@@ -78,8 +78,8 @@ WEFT_DEVICE bool weft_entry_has_range(weft_attempt *attempt, uint32_t first, uin
 }
 
 /* The operand is the value to set, or the first cell to copy. */
-WEFT_DEVICE weft_cell weft_entry_scratch(weft_kernel_tx *tx, uint32_t action, uint32_t word,
-                                         uint32_t operand, uint32_t count)
+WEFT_DEVICE weft_cell weft_entry_scratch_(weft_kernel_tx *tx, uint32_t action, uint32_t word,
+                                          uint32_t operand, uint32_t count)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     const weft_batch *batch = attempt->batch;
@@ -117,7 +117,7 @@ WEFT_DEVICE void weft_engine_lock_call(weft_attempt *attempt, uint32_t call, uin
 #define weft_attempt_work(attempt, instructions) ((void)0)
 #endif
 
-WEFT_DEVICE bool weft_entry_declare(weft_kernel_tx *tx, uint32_t fact, uint32_t amount)
+WEFT_DEVICE bool weft_entry_declare_(weft_kernel_tx *tx, uint32_t fact, uint32_t amount)
 {
     weft_attempt *attempt = (weft_attempt *)tx;
     if (fact == WEFT_KERNEL_USES_LOCKS_)

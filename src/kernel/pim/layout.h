@@ -92,6 +92,15 @@ typedef struct weft_dpu_launch {
     uint32_t at[WEFT_PIM_AREA_COUNT];
 } weft_dpu_launch;
 
+/* A program carries this, and the host refuses one with another. Raise the revision whenever a word
+ * that the two share moves or changes its meaning. */
+#ifndef WEFT_PIM_LAYOUT_REVISION_
+#define WEFT_PIM_LAYOUT_REVISION_ 1
+#endif
+#define WEFT_PIM_LAYOUT_                                                                  \
+    ((uint32_t)WEFT_PIM_LAYOUT_REVISION_ << 24 | (uint32_t)WEFT_PIM_CONTROL_WORDS << 12 | \
+     (uint32_t)sizeof(weft_dpu_launch))
+
 /* Sizes in bytes, as constant expressions. A lock in MRAM has 8 to itself, so that one transfer
  * writes it. */
 #define WEFT_PIM_PADDED(words) (((words)*UINT64_C(4) + 7) & ~UINT64_C(7))

@@ -7,7 +7,7 @@
 #include <weft/gpu.h>
 
 /* An engine's two halves are compiled apart, and any release may change what they share. */
-#define WEFT_CUDA_LAYOUT                                                                       \
+#define WEFT_CUDA_LAYOUT_                                                                      \
     ((uint32_t)WEFT_VERSION_MAJOR << 24 | WEFT_VERSION_MINOR << 16 | WEFT_VERSION_PATCH << 8 | \
      (uint32_t)(sizeof(weft_launch) / sizeof(uint32_t)))
 

@@ -27,7 +27,7 @@ static __global__ void __launch_bounds__(WEFT_CUDA_MOST_THREADS, 1)
     weft_engine_main(&port, &batch);
 }
 
-template <void body(weft_kernel_tx *)> static const char *weft_cuda_find(void **function)
+template <void body(weft_kernel_tx *)> static const char *weft_cuda_find_(void **function)
 {
     cudaFunction_t found = nullptr;
     const cudaError_t error = cudaGetFuncBySymbol(&found, (const void *)weft_cuda_main<body>);

@@ -15,25 +15,25 @@ static void weft_sim_begin_access(const weft_kernel_tx *tx, uint32_t line)
 static bool weft_sim_load(weft_kernel_tx *tx, uint32_t cell, weft_cell *value, uint32_t line)
 {
     weft_sim_begin_access(tx, line);
-    return weft_entry_load(tx, cell, value);
+    return weft_entry_load_(tx, cell, value);
 }
 
 static bool weft_sim_store(weft_kernel_tx *tx, uint32_t cell, weft_cell value, uint32_t line)
 {
     weft_sim_begin_access(tx, line);
-    return weft_entry_store(tx, cell, value);
+    return weft_entry_store_(tx, cell, value);
 }
 
 static weft_cell weft_sim_input(weft_kernel_tx *tx, uint32_t source, uint32_t word, uint32_t line)
 {
     weft_sim_self->body_line = line;
-    return weft_entry_input(tx, source, word);
+    return weft_entry_input_(tx, source, word);
 }
 
 static void weft_sim_reply(weft_kernel_tx *tx, uint32_t word, weft_cell value, uint32_t line)
 {
     weft_sim_self->body_line = line;
-    weft_entry_reply(tx, word, value);
+    weft_entry_reply_(tx, word, value);
 }
 
 static bool weft_sim_declare(weft_kernel_tx *tx, uint32_t fact, uint32_t amount, uint32_t line)
@@ -42,11 +42,11 @@ static bool weft_sim_declare(weft_kernel_tx *tx, uint32_t fact, uint32_t amount,
     if (fact >= WEFT_KERNEL_WORK_ && amount > 0)
         WEFT_SIM_PLAIN_(WORK, amount, 0);
     if (!WEFT_ENTRY_USES_LOCKS || fact != WEFT_KERNEL_LOCK_)
-        return weft_entry_declare(tx, fact, amount);
+        return weft_entry_declare_(tx, fact, amount);
 
     /* A lane that is refused goes on acquiring, through its next attempt. */
     weft_sim_enter(WEFT_SIM_LOCKING);
-    const bool is_taken = weft_entry_declare(tx, fact, amount);
+    const bool is_taken = weft_entry_declare_(tx, fact, amount);
     if (is_taken)
         weft_sim_enter(WEFT_SIM_LOCKED);
     return is_taken;
@@ -56,7 +56,7 @@ static weft_cell weft_sim_scratch(weft_kernel_tx *tx, uint32_t action, uint32_t 
                                   uint32_t operand, uint32_t count, uint32_t line)
 {
     weft_sim_self->body_line = line;
-    return weft_entry_scratch(tx, action, word, operand, count);
+    return weft_entry_scratch_(tx, action, word, operand, count);
 }
 
 /* The batch is kept with the group, since every byte on a lane's stack is copied many times. */

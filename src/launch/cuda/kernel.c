@@ -7,7 +7,7 @@
 
 const char *weft_cuda_engine_of(const weft_gpu_body *body)
 {
-    return body->cuda && body->cuda->layout == WEFT_CUDA_LAYOUT ? body->cuda->engine : NULL;
+    return body->cuda && body->cuda->layout == WEFT_CUDA_LAYOUT_ ? body->cuda->engine : NULL;
 }
 
 static weft_status check_kernel(const weft_cuda_kernel *kernel, const gpu_engine *engine)
@@ -15,11 +15,11 @@ static weft_status check_kernel(const weft_cuda_kernel *kernel, const gpu_engine
     if (!kernel)
         return weft_gpu_fail(WEFT_MISUSE, "the body has no CUDA kernel: make one with "
                                           "WEFT_CUDA_KERNEL, and give it as the member cuda");
-    if (kernel->layout != WEFT_CUDA_LAYOUT)
+    if (kernel->layout != WEFT_CUDA_LAYOUT_)
         return weft_gpu_fail(WEFT_MISUSE,
                              "the kernel was compiled for another version of Weft (layout %08x, "
                              "not %08x): compile it again with this version's weft/cuda.cuh",
-                             kernel->layout, WEFT_CUDA_LAYOUT);
+                             kernel->layout, WEFT_CUDA_LAYOUT_);
     if (strcmp(kernel->engine, engine->name) != 0)
         return weft_gpu_fail(WEFT_MISUSE,
                              "the kernel was compiled with the engine %s: for %s, compile it with "

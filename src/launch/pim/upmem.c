@@ -148,6 +148,19 @@ static void close_device(weft_gpu *gpu)
     free(self);
 }
 
+static weft_status check_layout(const chips *self, const char *path)
+{
+    uint32_t layout;
+    if (dpu_copy_from(self->each[0], "weft_upmem_layout", 0, &layout, sizeof layout) != DPU_OK)
+        return weft_gpu_fail(WEFT_MISUSE, "%s was not built with weft/upmem.h", path);
+    if (layout != WEFT_PIM_LAYOUT_)
+        return weft_gpu_fail(WEFT_MISUSE,
+                             "%s was built for another version of Weft (layout %08x, not %08x): "
+                             "build it again with this version's weft/upmem.h",
+                             path, layout, WEFT_PIM_LAYOUT_);
+    return WEFT_OK;
+}
+
 /* A program that has just been loaded shows the choices that it was built with. */
 static weft_status read_config(weft_gpu_program *program, pim_program *state)
 {
@@ -176,6 +189,8 @@ static weft_status build(weft_gpu_program *program, const weft_gpu_body *body)
     memcpy(state->path, body->dpu_program, path_bytes);
     state->has_fixed_room = true;
     weft_status status = load(program->gpu, state);
+    if (status == WEFT_OK)
+        status = check_layout(program->gpu->state, state->path);
     if (status == WEFT_OK)
         status = read_config(program, state);
     if (status == WEFT_OK)

@@ -22,13 +22,13 @@ const weft_leaf_device weft_leaf_processor = {
 static weft_status open_cuda(int index, weft_leaf_device *device)
 {
     void *module = dlopen("libweft-powerlist-cuda.so", RTLD_NOW | RTLD_LOCAL);
-    void *symbol = module ? dlsym(module, "weft_powerlist_open_cuda") : NULL;
+    void *symbol = module ? dlsym(module, "weft_powerlist_open_cuda_") : NULL;
     if (!symbol)
         return weft_powerlist_fail(WEFT_UNAVAILABLE, "the device cuda is unavailable: %s",
                                    dlerror()); /* NOLINT(concurrency-mt-unsafe): thread-local */
     weft_leaf_opener *opener;
     memcpy(&opener, &symbol, sizeof opener);
-    return opener(index, weft_powerlist_fail, device);
+    return opener(WEFT_LEAF_RELEASE, weft_powerlist_fail, index, device);
 }
 
 static weft_status open_device(const char *name, weft_leaf_device *device)

@@ -113,7 +113,7 @@ static weft_status run(const operands *work, const weft_powerlist_opencl_options
     if (status == WEFT_OK)
         status = check_fit(&product, work->bytes);
     if (status == WEFT_OK)
-        status = options->depth
+        status = options->depth || options->exact_depth
                      ? weft_powerlist_plan_gpu_at(&product.gpu, &problem, options->depth, plan)
                      : weft_powerlist_plan_gpu(&product.gpu, &problem, plan);
     if (status == WEFT_OK)

@@ -25,7 +25,7 @@ static const char *find_nothing(void **found)
     return "no kernel image";
 }
 
-static const weft_cuda_kernel kernel = {WEFT_CUDA_LAYOUT, "prstm", find};
+static const weft_cuda_kernel kernel = {WEFT_CUDA_LAYOUT_, "prstm", find};
 
 static void assert_failure(weft_status status, weft_status expected, const char *words)
 {
@@ -122,8 +122,8 @@ static void a_full_device_is_not_called_broken(void **state)
 static void a_kernel_that_does_not_match_is_refused(void **state)
 {
     (void)state;
-    const weft_cuda_kernel stale = {.layout = WEFT_CUDA_LAYOUT + 1};
-    const weft_cuda_kernel foreign = {WEFT_CUDA_LAYOUT, "rounds", find_nothing};
+    const weft_cuda_kernel stale = {.layout = WEFT_CUDA_LAYOUT_ + 1};
+    const weft_cuda_kernel foreign = {WEFT_CUDA_LAYOUT_, "rounds", find_nothing};
     weft_gpu_program *program;
     assert_failure(compile(NULL, NULL, &program), WEFT_MISUSE, "WEFT_CUDA_KERNEL");
     assert_failure(compile(&stale, NULL, &program), WEFT_MISUSE, "another version");

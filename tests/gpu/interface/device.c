@@ -178,7 +178,7 @@ TEST(a_bad_body_or_engine_is_refused)
                  weft_gpu_engine_at(subject.device.kind, 0));
     assert_fails(weft_gpu_compile(gpu, &(weft_gpu_body){.name = "probe"}, NULL, NULL, &program),
                  WEFT_MISUSE, "body");
-    body.reserved[1] = 1;
+    body.reserved[3] = 1;
     assert_fails(weft_gpu_compile(gpu, &body, NULL, NULL, &program), WEFT_MISUSE, "initialised");
     assert_null(weft_gpu_setting_at(subject.device.kind, "magic", 0));
     assert_null(weft_gpu_engine_at("abacus", 0));

@@ -7,12 +7,13 @@ weft_add_dpu_program(add_norec ${common})
 weft_add_dpu_program(add_one_write WRITES 1 STARVING 2 ${common})
 weft_add_dpu_program(add_in_wram ENGINE tiny-etl-wt TASKLETS 3 DATA wram WRAM_CELLS 100 ${common})
 weft_add_dpu_program(add_in_mram ENGINE vr-ctl-wb LOGS mram LOCKS mram TABLE 8192 ${common})
+weft_add_dpu_program(add_outdated ${common} -DWEFT_PIM_LAYOUT_REVISION_=0)
 
 # This upmem.c takes the place of whatever the archive has for that device.
 weft_add_test(pim_sets
     SOURCES sets.c mock/libdpu.c ${PROJECT_SOURCE_DIR}/src/launch/pim/upmem.c
     LIBRARIES weft_pim_objects weft_gpu_archive ${CMAKE_DL_LIBS})
-add_dependencies(pim_sets add_norec add_one_write add_in_wram add_in_mram)
+add_dependencies(pim_sets add_norec add_one_write add_in_wram add_in_mram add_outdated)
 target_include_directories(pim_sets PRIVATE
     mock $<TARGET_PROPERTY:weft_gpu_objects,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(pim_sets PRIVATE PROGRAMS="${CMAKE_CURRENT_BINARY_DIR}"

@@ -234,6 +234,8 @@ TEST(a_chips_program_is_what_it_was_built_as)
                  WEFT_MISUSE, "./absent");
     assert_fails(weft_pim_load(pim, &(weft_gpu_body){.dpu_program = "libm.so.6"}, NULL, NULL, 1),
                  WEFT_MISUSE, "not built with weft/upmem.h");
+    const weft_gpu_body outdated = {.dpu_program = PROGRAMS "/add_outdated.dpu"};
+    assert_fails(weft_pim_load(pim, &outdated, NULL, NULL, 1), WEFT_MISUSE, "another version");
 }
 
 /* The mock's heap is far less than 64 MiB. */

@@ -1,8 +1,10 @@
 /* Leaves against the definitions, on the device that the first argument names. A missing device is
  * a skip, unless there is a second argument. */
+#include "error.h"
 #include "leaves/device.h"
 
 #include <complex.h>
+#include <dlfcn.h>
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -253,6 +255,21 @@ static void bad_requests_name_their_cause(void **state)
     weft_leaves_close(leaves);
 }
 
+static void the_cuda_module_refuses_a_library_of_another_release(void **state)
+{
+    (void)state;
+    if (strcmp(device_name, "cpu") == 0)
+        skip();
+    void *module = dlopen("libweft-powerlist-cuda.so", RTLD_NOW);
+    assert_non_null(module);
+    weft_leaf_opener *opener = (weft_leaf_opener *)dlsym(module, "weft_powerlist_open_cuda_");
+    assert_non_null(opener);
+    weft_leaf_device device;
+    assert_int_equal(opener(WEFT_LEAF_RELEASE + 1, weft_powerlist_fail, 0, &device),
+                     WEFT_UNAVAILABLE);
+    assert_non_null(strstr(weft_powerlist_error(), "another version"));
+}
+
 int main(int argc, char **argv)
 {
     device_name = argv[1];
@@ -267,6 +284,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_stride_may_pass_two_to_the_31),
         cmocka_unit_test(transforms_keep_within_memory),
         cmocka_unit_test(bad_requests_name_their_cause),
+        cmocka_unit_test(the_cuda_module_refuses_a_library_of_another_release),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

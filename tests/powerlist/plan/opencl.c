@@ -83,6 +83,11 @@ static void runs_at_a_given_depth(void **state)
     assert_int_equal(verify(WEFT_POWERLIST_DOUBLE, (shape){64, 16, 8}, options).blocks, 8);
     options.global_memory = true;
     assert_int_equal(verify(WEFT_POWERLIST_COMPLEX_FLOAT, (shape){19, 7, 30}, options).tile, 4);
+
+    options.depth = 0;
+    assert_int_not_equal(verify(WEFT_POWERLIST_DOUBLE, (shape){16, 5, 16}, options).depth, 0);
+    options.exact_depth = true;
+    assert_int_equal(verify(WEFT_POWERLIST_DOUBLE, (shape){16, 5, 16}, options).blocks, 1);
 }
 
 static void an_empty_sum_is_zero(void **state)

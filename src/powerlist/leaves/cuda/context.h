@@ -16,7 +16,7 @@ typedef struct weft_cuda_context {
     size_t bytes;
 } weft_cuda_context;
 
-WEFT_API weft_leaf_opener weft_powerlist_open_cuda;
+WEFT_API weft_leaf_opener weft_powerlist_open_cuda_;
 
 weft_status weft_cuda_check(const weft_cuda_context *cuda, cudaError_t error);
 

@@ -35,8 +35,12 @@ static void close_device(void *context)
     free(cuda);
 }
 
-weft_status weft_powerlist_open_cuda(int index, weft_leaf_failure *fail, weft_leaf_device *device)
+weft_status weft_powerlist_open_cuda_(int release, weft_leaf_failure *fail, int index,
+                                      weft_leaf_device *device)
 {
+    if (release != WEFT_LEAF_RELEASE)
+        return fail(WEFT_UNAVAILABLE, "the device cuda is unavailable: libweft-powerlist-cuda.so "
+                                      "is from another version of Weft");
     size_t free_bytes = 0, all_bytes = 0;
     cudaError_t error = cudaSetDevice(index);
     if (error == cudaSuccess)

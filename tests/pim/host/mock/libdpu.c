@@ -12,11 +12,9 @@ static struct variable {
     void *address;
     size_t bytes;
     uint8_t *copies;
-} variables[] = {{.name = DPU_MRAM_HEAP_POINTER_NAME},
-                 {.name = "weft_upmem_arena"},
-                 {.name = "weft_upmem_config"},
-                 {.name = "weft_upmem_launch"},
-                 {0}};
+} variables[] = {{.name = DPU_MRAM_HEAP_POINTER_NAME}, {.name = "weft_upmem_arena"},
+                 {.name = "weft_upmem_layout"},        {.name = "weft_upmem_config"},
+                 {.name = "weft_upmem_launch"},        {0}};
 
 static void *module;
 static bool is_allocated;
@@ -55,7 +53,7 @@ dpu_error_t dpu_free(struct dpu_set_t set)
     return DPU_OK;
 }
 
-/* Only the configuration has a first value that the host may count on. */
+/* Only the layout and the configuration have a first value that the host may count on. */
 dpu_error_t dpu_load(struct dpu_set_t set, const char *path, void *program)
 {
     (void)program;
@@ -74,7 +72,8 @@ dpu_error_t dpu_load(struct dpu_set_t set, const char *path, void *program)
         if (!next->copies)
             abort();
         memset(next->copies, 0xCD, set.count * next->bytes);
-        if (strcmp(next->name, "weft_upmem_config") == 0)
+        if (strcmp(next->name, "weft_upmem_layout") == 0 ||
+            strcmp(next->name, "weft_upmem_config") == 0)
             memcpy(next->copies, next->address, next->bytes);
     }
     return DPU_OK;
