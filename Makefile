@@ -53,6 +53,7 @@ lint:
 	@scripts/require --install library command tests lint
 	$(cmake) --preset gcc -B build/lint --log-level=WARNING
 	mypy --strict --cache-dir build/lint/mypy scripts/papers
+	mypy --strict --cache-dir build/lint/mypy scripts/abi
 	JOBS=$(JOBS) scripts/lint build/lint
 
 abi abi-record:

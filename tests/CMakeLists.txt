@@ -21,6 +21,7 @@ else()
     weft_leave_out("the unit tests" "cmocka was not found")
 endif()
 
+add_subdirectory(abi)
 add_subdirectory(fuzz)
 add_subdirectory(package)
 add_subdirectory(random)
