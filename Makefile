@@ -12,7 +12,7 @@ suite_labels = ^suite_($(shell echo $(SUITES) | tr ' ' '|'))$$
 
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all demo papers test soak install lint abi abi-record fuzz faults clean
+.PHONY: all demo papers test soak install package lint abi abi-record fuzz faults clean
 
 all:
 	@scripts/require library
@@ -33,7 +33,7 @@ papers:
 	python3 scripts/papers --weft $(build)/weft --output $(build)/papers --jobs $(JOBS) $(PAPERS)
 
 test:
-	@scripts/require --install library command tests
+	@scripts/require --install library command tests $(if $(wildcard /etc/debian_version),package)
 	$(configure)
 	$(compile) $(SUITES:%=--target suite_%)
 	ctest --preset $(PRESET) --parallel $(JOBS) $(if $(SUITES),--label-regex "$(suite_labels)")
@@ -45,9 +45,17 @@ soak:
 	tests/random/soak $(build)/tests/random "$(SECONDS)" "$(SEED)"
 
 # The loader finds a new library in a system folder only once its cache has been refreshed.
-install: all
+install:
+	@scripts/require library
+	$(configure)
+	$(compile) --target weft_installed
 	cmake --install $(build) $(if $(PREFIX),--prefix "$(PREFIX)")
 	@if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then PATH="$$PATH:/sbin" ldconfig; fi
+
+package:
+	@scripts/require --install library command package
+	$(cmake) --preset package
+	cmake --build --preset package --parallel $(JOBS) --target package
 
 lint:
 	@scripts/require --install library command tests lint

@@ -45,4 +45,9 @@ function(weft_target_defaults target)
         "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wconversion;${WEFT_BRANCH_ALIGNMENT}>"
         "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
         $<$<BOOL:${WEFT_WERROR}>:-Werror>)
+    # Blocks and simulated accesses are named by __FILE__, which must not tell where Weft was built.
+    foreach(folder IN ITEMS include src workloads)
+        target_compile_options(${target} PRIVATE
+            "-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/${folder}/=${folder}/")
+    endforeach()
 endfunction()

@@ -1,33 +1,53 @@
 # Installs the libraries, their headers, and what pkg-config and CMake need to find them. Installed
 # files refer to each other by relative paths, so the prefix can be chosen late, or moved.
+#
+# Each component has the name of the Debian package that Package.cmake makes of it.
 
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(TARGETS weft weft_static weft_itm weft_gpu weft_pim EXPORT weft
-    INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-set(modules weft weft-gpu weft-pim weft-itm weft-stamp)
-if(WEFT_HAS_POWERLIST)
-    install(TARGETS weft_powerlist EXPORT weft INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-    list(APPEND modules weft-powerlist)
-endif()
-if(WEFT_HAS_CUDA_LEAVES)
-    install(TARGETS weft_powerlist_cuda DESTINATION ${CMAKE_INSTALL_LIBDIR})
-endif()
-install(DIRECTORY include/ TYPE INCLUDE FILES_MATCHING PATTERN *.h PATTERN *.cuh)
-# weft/cuda.cuh and weft/upmem.h compile an engine into the user's kernel.
-install(DIRECTORY src/kernel DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/weft FILES_MATCHING PATTERN *.h)
-
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/weft)
-install(EXPORT weft NAMESPACE weft:: FILE weft-targets.cmake DESTINATION ${package_dir})
-write_basic_package_version_file(weft-config-version.cmake COMPATIBILITY SameMinorVersion)
-install(FILES cmake/weft-config.cmake cmake/weft-dpu.cmake
-    ${PROJECT_BINARY_DIR}/weft-config-version.cmake
-    DESTINATION ${package_dir})
-
 file(RELATIVE_PATH pkgconfig_to_include
     ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-foreach(module IN LISTS modules)
-    configure_file(cmake/${module}.pc.in ${module}.pc @ONLY)
-    install(FILES ${PROJECT_BINARY_DIR}/${module}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
-endforeach()
+get_target_property(weft_soversion weft SOVERSION)
+
+# weft_install_part(PART TARGETS target... MODULES pkg-config-module...)
+#
+# Makes the components libPART0, to run programs, and libPART-dev, to build them.
+function(weft_install_part part)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "TARGETS;MODULES")
+    set(development lib${part}-dev)
+    install(TARGETS ${arg_TARGETS} EXPORT ${part}
+        LIBRARY COMPONENT lib${part}${weft_soversion} NAMELINK_COMPONENT ${development}
+        ARCHIVE COMPONENT ${development}
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(EXPORT ${part} NAMESPACE weft:: FILE ${part}-targets.cmake
+        DESTINATION ${package_dir} COMPONENT ${development})
+    foreach(module IN LISTS arg_MODULES)
+        configure_file(cmake/${module}.pc.in ${module}.pc @ONLY)
+        install(FILES ${PROJECT_BINARY_DIR}/${module}.pc
+            DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig COMPONENT ${development})
+    endforeach()
+endfunction()
+
+weft_install_part(weft TARGETS weft weft_static weft_itm MODULES weft weft-itm weft-stamp)
+weft_install_part(weft-gpu TARGETS weft_gpu weft_pim MODULES weft-gpu weft-pim)
+if(WEFT_HAS_POWERLIST)
+    weft_install_part(weft-powerlist TARGETS weft_powerlist MODULES weft-powerlist)
+endif()
+if(WEFT_HAS_CUDA_LEAVES)
+    install(TARGETS weft_powerlist_cuda
+        DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT libweft-powerlist-cuda)
+endif()
+
+install(DIRECTORY include/ TYPE INCLUDE COMPONENT libweft-dev
+    FILES_MATCHING PATTERN *.h PATTERN *.cuh)
+# weft/cuda.cuh and weft/upmem.h compile an engine into the user's kernel.
+install(DIRECTORY src/kernel DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/weft COMPONENT libweft-dev
+    FILES_MATCHING PATTERN *.h)
+
+# A release never breaks a program written for an earlier one with the same major version.
+write_basic_package_version_file(weft-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES cmake/weft-config.cmake ${PROJECT_BINARY_DIR}/weft-config-version.cmake
+    DESTINATION ${package_dir} COMPONENT libweft-dev)
+install(FILES cmake/weft-dpu.cmake DESTINATION ${package_dir} COMPONENT libweft-gpu-dev)

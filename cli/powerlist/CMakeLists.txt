@@ -24,5 +24,5 @@ set_target_properties(weft_powerlist_cli PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
     INSTALL_RPATH $ORIGIN/${bin_to_lib})
 if(WEFT_INSTALL)
-    install(TARGETS weft_powerlist_cli)
+    install(TARGETS weft_powerlist_cli COMPONENT weft-powerlist)
 endif()

@@ -20,11 +20,14 @@ set(cblas "")
 if(WEFT_HAS_POWERLIST)
     set(cblas ${WEFT_CBLAS_LIBRARY})
 endif()
-set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+get_cmake_property(components COMPONENTS)
+list(JOIN components " " components)
+set(prefix "${CMAKE_CURRENT_BINARY_DIR}/moved prefix")
 set(environment
-    CC=${CMAKE_C_COMPILER} CXX=${cxx} CMAKE=${CMAKE_COMMAND} PKG_CONFIG=${PKG_CONFIG_EXECUTABLE}
+    CC=${CMAKE_C_COMPILER} CXX=${cxx} CMAKE=${CMAKE_COMMAND} CPACK=${CMAKE_CPACK_COMMAND}
+    PKG_CONFIG=${PKG_CONFIG_EXECUTABLE}
     SOURCE=${PROJECT_SOURCE_DIR} BUILD=${PROJECT_BINARY_DIR} CONFIG=$<CONFIG> NVCC=${nvcc}
-    CBLAS=${cblas} GNU_TM=${WEFT_GNU_TM_WORKS}
+    CBLAS=${cblas} GNU_TM=${WEFT_GNU_TM_WORKS} "COMPONENTS=${components}"
     VERSION=${PROJECT_VERSION} PREFIX=${prefix} BINDIR=${prefix}/${CMAKE_INSTALL_BINDIR}
     LIBDIR=${prefix}/${CMAKE_INSTALL_LIBDIR} INCLUDEDIR=${prefix}/${CMAKE_INSTALL_INCLUDEDIR})
 
@@ -68,13 +71,7 @@ if(TARGET gpu_locks_opencl)
         LABELS package TIMEOUT 120 FIXTURES_REQUIRED installed SKIP_RETURN_CODE 77
         ENVIRONMENT POCL_CACHE_DIR=${PROJECT_BINARY_DIR}/pocl-cache)
 endif()
-set(installed weft weft_static weft_gpu weft_pim weft_cli)
-foreach(optional IN ITEMS weft_itm weft_powerlist weft_powerlist_cli)
-    if(TARGET ${optional})
-        list(APPEND installed ${optional})
-    endif()
-endforeach()
-weft_add_to_suite(compiler TARGETS ${installed}
+weft_add_to_suite(compiler TARGETS weft_installed
     TESTS package_install package_symbols package_find_package package_documented_programs)
 if(PKG_CONFIG_EXECUTABLE)
     add_package_test(pkg_config FIXTURES_REQUIRED installed)
@@ -86,9 +83,17 @@ if(PKG_CONFIG_EXECUTABLE)
     if(WEFT_GNU_TM_WORKS)
         add_package_test(itm FIXTURES_REQUIRED installed)
     endif()
-    weft_add_to_suite(compiler TESTS package_pkg_config TARGETS ${installed})
+    weft_add_to_suite(compiler TESTS package_pkg_config TARGETS weft_installed)
 else()
     weft_leave_out("the test of weft.pc" "pkg-config was not found")
+endif()
+
+find_program(WEFT_SHLIBDEPS dpkg-shlibdeps)
+find_program(WEFT_FILE file)
+if(WEFT_SHLIBDEPS AND WEFT_FILE)
+    add_package_test(debian)
+elseif(EXISTS /etc/debian_version)
+    weft_leave_out("the test of the Debian packages" "dpkg-shlibdeps or file was not found")
 endif()
 
 # Never built here. It gives editors and clang-tidy the flags for the consumer's source.

@@ -9,3 +9,9 @@ if "$CMAKE" -DWANTED_VERSION=999 build &>refusal; then
     fail "version 999 was found"
 fi
 grep -q 'requested version "999"' refusal || fail "$(cat refusal)"
+
+"$CMAKE" -DWANTED_VERSION="$VERSION" -DWANTED_PARTS="itm;gpu;pim" build
+if "$CMAKE" -DWANTED_PARTS=loom build &>refusal; then
+    fail "a part that is not there was found"
+fi
+grep -q 'has no weft::loom' refusal || fail "$(cat refusal)"

@@ -3,13 +3,16 @@
 source "$(dirname "$0")/common.sh"
 
 rm -rf "$PREFIX"
-# Naming the default component spares install_manifest.txt, which may list a real installation.
-"$CMAKE" --install "$BUILD" --config "$CONFIG" --component Unspecified --prefix "$scratch/first"
-mv first "$PREFIX"
+# Naming the components spares install_manifest.txt, which may list a real installation.
+for component in $COMPONENTS; do
+    DESTDIR="$scratch/staged files" "$CMAKE" --install "$BUILD" --config "$CONFIG" \
+        --component "$component" --prefix /first >/dev/null
+done
+mv "staged files/first" "$PREFIX"
 
 cp -r "$SOURCE/include" expected
 cp -r "$SOURCE/src/kernel" expected/weft
 diff -r expected "$INCLUDEDIR" || fail "the installed headers differ from include/ and src/kernel/"
-if grep -rIlF -e "$scratch" -e "$SOURCE/include" -e "$BUILD/" "$PREFIX"; then
+if grep -rIlF -e "$scratch" -e /first/ -e "$SOURCE/include" -e "$BUILD/" "$PREFIX"; then
     fail "these files hold absolute paths"
 fi

@@ -14,7 +14,8 @@ expect_runtime() {
 
 "${compile[@]}" -o unchanged
 expect_runtime "GNU libitm" ./unchanged
-expect_runtime Weft env LD_PRELOAD="$LIBDIR/libweft-itm.so" ./unchanged
+# LD_PRELOAD cannot hold a path with a blank.
+expect_runtime Weft env LD_LIBRARY_PATH="$LIBDIR" LD_PRELOAD=libweft-itm.so ./unchanged
 
 export PKG_CONFIG_LIBDIR=$LIBDIR/pkgconfig PKG_CONFIG_PATH=
 "$PKG_CONFIG" --exact-version="$VERSION" weft-itm || fail "weft-itm.pc lacks version $VERSION"

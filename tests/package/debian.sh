@@ -1,0 +1,58 @@
+# shellcheck shell=bash source-path=SCRIPTDIR
+# CPack's packages are fit for a Debian system, and libweft's two are enough to build a program.
+source "$(dirname "$0")/common.sh"
+
+# With a Makefile generator, CPack would first run make in a folder that other tests are using.
+(umask 077 && "$CPACK" --config "$BUILD/CPackConfig.cmake" -C "$CONFIG" -B "$scratch" \
+    -D CPACK_CMAKE_GENERATOR=Ninja)
+
+release=$VERSION-1
+architecture=$(dpkg --print-architecture)
+
+# field PACKAGE NAME
+field() {
+    dpkg-deb --field "$1_${release}_$architecture.deb" "$2"
+}
+
+for package in $COMPONENTS; do
+    [[ $package != libweft-powerlist-cuda ]] || continue
+    [[ $(field "$package" Package) == "$package" ]] || fail "there is no package $package"
+    dpkg-deb --raw-extract "${package}_"*.deb "$package"
+    if dpkg-deb --contents "${package}_"*.deb | grep -Ev '^(drwxr-xr-x|-rw.r-.r-.|l.{9}) root/root '; then
+        fail "$package has these files with the wrong owner or mode"
+    fi
+done
+
+for package in lib*0; do
+    [[ -d $package ]] || fail "no package holds a shared library"
+    grep -qx 'activate-noawait ldconfig' "$package/DEBIAN/triggers" || fail "$package skips ldconfig"
+    grep -q "^${package%0} 0 $package " "$package/DEBIAN/shlibs" || fail "$package has no shlibs"
+done
+
+[[ $(field libweft0 Depends) =~ ^libc6\ \([^,]*$ ]] || fail "libweft0 needs $(field libweft0 Depends)"
+for package in libweft-dev libweft-gpu0 weft; do
+    needs=$(field $package Depends)
+    [[ $needs == *"libweft0 (= $release)"* && ! $needs =~ mpi|blas|fftw|cuda ]] ||
+        fail "$package needs $needs"
+done
+if [[ $CBLAS ]]; then
+    [[ $(field libweft-powerlist0 Depends) == *fftw* ]] || fail "libweft-powerlist0 lacks FFTW"
+fi
+
+while read -r binary; do
+    [[ $(readelf --dynamic "$binary") != *PATH* ]] || fail "$binary has a run path"
+done < <(find ./*/usr -type f \( -name '*.so.*' -o -path '*/bin/*' \))
+if [[ $CONFIG == Release ]] && grep -rlF -e "$SOURCE/" -e "$BUILD/" ./*/usr; then
+    fail "these files tell where they were built"
+fi
+if find ./*/usr -path '*/share/man/*' -type f -not -name '*.gz' | grep .; then
+    fail "these manual pages are not compressed"
+fi
+
+mkdir root
+cp -a libweft0/usr libweft-dev/usr root
+"$CMAKE" -S "$SOURCE/tests/package/consumer" -B build -DCMAKE_PREFIX_PATH="$scratch/root/usr"
+grep -q "^weft_DIR:PATH=$scratch/root/" build/CMakeCache.txt || fail "another Weft was found"
+"$CMAKE" --build build
+run_consumer build/c_shared shared
+run_consumer build/c_static static
