@@ -30,6 +30,7 @@ typedef struct job_options {
     precision precision;
     bool is_complex;
     bool inverse;
+    bool has_depth; /* to the library, a depth of 0 is none given */
     weft_powerlist_options library;
     size_t device_number; /* what follows the colon of --on */
     row_printer *print;

@@ -64,6 +64,7 @@ static weft_status compute_on_opencl(job *job)
     const array *a = &job->inputs[0];
     const array *b = &job->inputs[1];
     const weft_powerlist_opencl_options options = {.device = job->options.device_number,
+                                                   .exact_depth = job->options.has_depth,
                                                    .depth = job->options.library.depth};
     weft_powerlist_gpu_plan used = {0};
     const weft_status status =

@@ -164,6 +164,7 @@ static bool apply(int option, const char *value, job_options *options)
     case OPTION_DEPTH:
         parsed = command_parse_unsigned("--depth", value, 0, WEFT_POWERLIST_MAX_LEVELS, &number);
         options->library.depth = (unsigned)number;
+        options->has_depth = true;
         return parsed;
     case OPTION_REPEATS:
         return command_parse_unsigned("--repeats", value, 1, MOST_REPEATS, &options->repeats);
@@ -200,6 +201,8 @@ int options_parse(const operation *operation, int argc, char **argv, job_options
                                    operation->input_count == 1 ? "one .npy file" : "two .npy files",
                                    operands > operation->input_count ? "; the output goes after -o"
                                                                      : "");
+    if (options->has_depth && options->library.depth == 0)
+        options->library.ranks = 1;
     options->paths = options->size ? NULL : argv + optind;
     return STATUS_DONE;
 }

@@ -48,3 +48,7 @@ on_ranks 2
 refuses_once 'unknown command' add
 expect 3 multiply --size 64 --on cuda:999
 equal "$(grep -c '^weft-powerlist' "$err")" 1
+
+on_ranks 2
+expect 0 multiply --size 64 --depth 0 --format json
+reports_once 1

@@ -43,6 +43,8 @@ refuses 'not an FFT' plan --size 8 --gpu m2050
 
 if "$program" plan --size 1x1x1 "${rates[@]}" --gpu opencl >"$out" 2>"$err"; then
     has "$out" '^shared +0 +1 +1 .* chosen$'
+    expect 0 multiply --size 16 --precision single --on opencl --depth 0 --format json
+    has "$out" '^    "depth": 0,'
     expect 0 multiply --size 257x130x71 --precision single --on opencl --format json
     has "$out" '"verified": true'
 else
