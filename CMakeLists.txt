@@ -52,6 +52,7 @@ if(PROJECT_IS_TOP_LEVEL)
     add_subdirectory(workloads)
     add_subdirectory(cli)
     set_target_properties(weft_cli PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+    add_subdirectory(man)
 
     add_custom_target(weft_installed)
     add_dependencies(weft_installed weft_libraries weft_cli)

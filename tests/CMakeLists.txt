@@ -23,5 +23,6 @@ endif()
 
 add_subdirectory(abi)
 add_subdirectory(fuzz)
+add_subdirectory(man)
 add_subdirectory(package)
 add_subdirectory(random)
