@@ -1,5 +1,5 @@
 /* From measurements to rows. A row is a JSON object, which every format and the plot are made from;
- * docs/bench.md lists its fields. */
+ * docs/commands/bench.md lists its fields. */
 #ifndef CLI_BENCH_RESULTS_H
 #define CLI_BENCH_RESULTS_H
 

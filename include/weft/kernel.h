@@ -119,13 +119,13 @@ typedef struct weft_device_tx_ weft_kernel_tx;
 /* void weft_work(weft_kernel_tx *tx, uint32_t instructions)
  *
  * Tells a simulator, which sees only these calls, of arithmetic that the body does between them.
- * Elsewhere it does nothing. See docs/gpu-timing.md. */
+ * Elsewhere it does nothing. See docs/gpu/timing.md. */
 #define weft_work(tx, instructions) \
     ((void)WEFT_KERNEL_CALL_(declare, tx, WEFT_KERNEL_WORK_, instructions))
 
 /* void weft_work_of(weft_kernel_tx *tx, uint32_t kind, uint32_t count)
  *
- * Likewise, for operations that a DPU does in slow software. See docs/dpu-sim.md. */
+ * Likewise, for operations that a DPU does in slow software. See docs/pim/simulator.md. */
 enum {
     WEFT_MULTIPLY,
     WEFT_DIVIDE,
@@ -147,7 +147,7 @@ enum {
  * weft_lock() then begins an interval, which ends when it returns. That call may give false: the
  * attempt is over, and the body will run again. Until it has given true, loads need not be
  * consistent, and a store is not undone. weft_unlock() keeps the lock for a second taking, and
- * weft_release_lock() gives it up for good. See docs/gpu-locks.md. */
+ * weft_release_lock() gives it up for good. See docs/gpu/locks.md. */
 #define weft_declare_lock(tx, lock) \
     ((void)WEFT_KERNEL_CALL_(declare, tx, WEFT_KERNEL_MAY_LOCK_, lock))
 #define weft_lock(tx, lock) WEFT_KERNEL_CALL_(declare, tx, WEFT_KERNEL_LOCK_, lock)

@@ -3,9 +3,9 @@
 source "$(dirname "$0")/common.sh"
 
 shopt -s nullglob
-for page in "$SOURCE/README.md" "$SOURCE"/docs/*.md; do
+for page in "$SOURCE/README.md" "$SOURCE"/docs/*.md "$SOURCE"/docs/*/*.md; do
     # Block N of PAGE.md goes to PAGE.N.c. Diagnostics point at the page.
-    awk -v stem="$(basename "$page" .md)" '
+    awk -v stem="$(realpath --relative-to="$SOURCE" "${page%.md}" | tr / -)" '
         /^ *```/ && file { close(file); file = ""; next }
         file             { print >file }
         /^ *```c *$/     { file = stem "." ++count ".c"
