@@ -8,6 +8,8 @@ build := build/$(PRESET)
 cmake := $(if $(shell command -v ninja),CMAKE_GENERATOR="$${CMAKE_GENERATOR:-Ninja}") cmake
 configure := $(cmake) --preset $(PRESET)
 compile := cmake --build --preset $(PRESET) --parallel $(JOBS)
+# Only some shells expand the tilde in PREFIX=~/.local.
+prefix = $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 suite_labels = ^suite_($(shell echo $(SUITES) | tr ' ' '|'))$$
 
 MAKEFLAGS += --no-print-directory
@@ -49,7 +51,7 @@ install:
 	@scripts/require library
 	$(configure)
 	$(compile) --target weft_installed
-	cmake --install $(build) $(if $(PREFIX),--prefix "$(PREFIX)")
+	cmake --install $(build) $(if $(PREFIX),--prefix "$(prefix)")
 	@if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then PATH="$$PATH:/sbin" ldconfig; fi
 
 package:

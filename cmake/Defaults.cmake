@@ -33,6 +33,15 @@ function(weft_find_branch_alignment result)
 endfunction()
 weft_find_branch_alignment(WEFT_BRANCH_ALIGNMENT)
 
+# weft_gives_headers(TARGET)
+#
+# What links the library can include Weft's headers. They need C++17, which Clang before 16 does not
+# use unless told. CMake refuses that feature where there is no C++ compiler.
+function(weft_gives_headers target)
+    target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    target_compile_features(${target} INTERFACE $<$<BOOL:$<CXX_COMPILER_ID>>:cxx_std_17>)
+endfunction()
+
 # weft_target_defaults(TARGET)
 #
 # Gives a target the project's language standards, warnings and code layout.

@@ -42,9 +42,11 @@ endif()
 
 install(DIRECTORY include/ TYPE INCLUDE COMPONENT libweft-dev
     FILES_MATCHING PATTERN *.h PATTERN *.cuh)
-# weft/cuda.cuh and weft/upmem.h compile an engine into the user's kernel.
+# weft/cuda.cuh and weft/upmem.h compile an engine into the user's kernel. The other ports
+# compile only in the source tree.
 install(DIRECTORY src/kernel DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/weft COMPONENT libweft-dev
-    FILES_MATCHING PATTERN *.h)
+    FILES_MATCHING PATTERN *.h
+    REGEX "/port/(host|pim_threads|dpu_simulator|[a-z_]+_entry)\\.h$" EXCLUDE)
 
 # A release never breaks a program written for an earlier one with the same major version.
 write_basic_package_version_file(weft-config-version.cmake COMPATIBILITY SameMajorVersion)

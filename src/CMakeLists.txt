@@ -31,7 +31,7 @@ add_library(weft_static STATIC ${joined})
 foreach(library IN ITEMS weft weft_static)
     add_library(weft::${library} ALIAS ${library})
     set_target_properties(${library} PROPERTIES OUTPUT_NAME weft LINKER_LANGUAGE C)
-    target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    weft_gives_headers(${library})
     target_link_libraries(${library} PUBLIC Threads::Threads)
 endforeach()
 

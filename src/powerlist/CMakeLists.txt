@@ -35,7 +35,7 @@ set_target_properties(weft_powerlist PROPERTIES
 # It may leave a handler for the exit, so it is never unloaded.
 target_link_options(weft_powerlist PRIVATE LINKER:-z,nodelete
     "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-target_include_directories(weft_powerlist INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+weft_gives_headers(weft_powerlist)
 target_link_libraries(weft_powerlist PRIVATE $<BUILD_INTERFACE:weft_powerlist_objects>)
 
 add_library(weft_powerlist_linked_in INTERFACE)

@@ -45,6 +45,7 @@ done < <(find ./*/usr -type f \( -name '*.so.*' -o -path '*/bin/*' \))
 if [[ $CONFIG == Release ]] && grep -rlF -e "$SOURCE/" -e "$BUILD/" ./*/usr; then
     fail "these files tell where they were built"
 fi
+[[ -s weft/usr/share/man/man1/weft.1.gz ]] || fail "the command has no manual page"
 if find ./*/usr -path '*/share/man/*' -type f -not -name '*.gz' | grep .; then
     fail "these manual pages are not compressed"
 fi

@@ -12,6 +12,7 @@ mv "staged files/first" "$PREFIX"
 
 cp -r "$SOURCE/include" expected
 cp -r "$SOURCE/src/kernel" expected/weft
+rm expected/weft/kernel/port/{host,pim_threads,dpu_simulator,{opencl,simulator,dpu_simulator}_entry}.h
 diff -r expected "$INCLUDEDIR" || fail "the installed headers differ from include/ and src/kernel/"
 if grep -rIlF -e "$scratch" -e /first/ -e "$SOURCE/include" -e "$BUILD/" "$PREFIX"; then
     fail "these files hold absolute paths"
