@@ -56,7 +56,9 @@ function(weft_add_per_engine target)
                 # GCC 12 crashes on the trap that it puts where a block might follow a null pointer.
                 -fno-isolate-erroneous-paths-dereference
                 # With -fgnu-tm it never inlines a function that it has found to touch no memory.
-                -fno-ipa-pure-const)
+                -fno-ipa-pure-const
+                # Unoptimised, it keeps the dead branches for other engines, and finds them unsafe.
+                $<$<NOT:$<CONFIG:Release,RelWithDebInfo,MinSizeRel>>:-O2>)
             # Clang's tools cannot parse GCC's transactions; they see these sources on the other engines.
             set_target_properties(${objects} PROPERTIES EXPORT_COMPILE_COMMANDS OFF C_CLANG_TIDY "")
         endif()
