@@ -35,5 +35,5 @@ if [[ -n $NVCC ]]; then
     if "$NVCC" -arch=sm_75 -I"$INCLUDEDIR" -c host.cu 2>complaint; then
         fail "a body in a .cu file was taken for a host function"
     fi
-    grep -q weft_set_this_in_a_c_or_cpp_file_ complaint || fail "nvcc did not say what to do"
+    grep -q weft_hosted_tx_ complaint || fail "nvcc refused it for another reason: $(cat complaint)"
 fi
