@@ -1,6 +1,6 @@
 #include "name_table.h"
 
-#include "check/array.h"
+#include "common/array.h"
 
 #include <ctype.h>
 #include <string.h>

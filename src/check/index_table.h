@@ -7,6 +7,8 @@
 #ifndef CHECK_INDEX_TABLE_H
 #define CHECK_INDEX_TABLE_H
 
+#include "common/random.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -40,7 +42,7 @@ void index_table_free(index_table *table);
 static inline uint64_t index_hash(uint64_t hash, uint64_t word)
 {
     for (int round = 0; round < 2; round++) {
-        hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+        hash = (hash ^ word) * GOLDEN_RATIO_64;
         word = hash >> 32;
     }
     return hash ^ word;

@@ -57,7 +57,7 @@ phrase wording_location(const history *history, uint64_t number)
                           : phrase_of("%s%" PRIu64, location_prefix, number);
 }
 
-phrase wording_value(uint64_t value, bool negative)
+static phrase wording_value(uint64_t value, bool negative)
 {
     return negative ? phrase_of("%" PRId64, (int64_t)value) : phrase_of("%" PRIu64, value);
 }

@@ -12,7 +12,6 @@ typedef struct phrase {
 /* Names are cut short and made safe for a terminal. */
 phrase wording_transaction(const history *history, uint64_t number);
 phrase wording_location(const history *history, uint64_t number);
-phrase wording_value(uint64_t value, bool negative);
 
 /* The name of the event's transaction. */
 phrase wording_subject(const history *history, uint32_t index);

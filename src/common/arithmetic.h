@@ -9,6 +9,11 @@ static inline uint64_t smaller(uint64_t first, uint64_t second)
     return first < second ? first : second;
 }
 
+static inline uint32_t smaller_32(uint32_t first, uint32_t second)
+{
+    return first < second ? first : second;
+}
+
 static inline uint64_t larger(uint64_t first, uint64_t second)
 {
     return first > second ? first : second;

@@ -1,15 +1,13 @@
 /* The operations of a counter. Multi-record values are Faria and Pereira's, and phase
  * reconciliation is Narula and others', both as Ribeiro (3.2, 4.3) brings them to memory. */
+#include "../common/reserved.h"
 #include "counter_usage.h"
 
 _Static_assert(sizeof(weft_counter) <= 32, "a cold counter is no larger than a stripe");
 
 static bool options_are_valid(const weft_counter_options *options)
 {
-    for (size_t i = 0; i < sizeof options->reserved / sizeof *options->reserved; i++)
-        if (options->reserved[i] != 0)
-            return false;
-    return (unsigned)options->strategy <= WEFT_COUNTER_PHASES &&
+    return RESERVED_IS_ZERO(options) && (unsigned)options->strategy <= WEFT_COUNTER_PHASES &&
            (unsigned)options->balance <= WEFT_BALANCE_ALL &&
            options->max_chunks <= WEFT_COUNTER_MAX_CHUNKS;
 }

@@ -43,7 +43,7 @@ static uint16_t own_tag(void)
 uint32_t weft_usage_random(void)
 {
     counter_user *self = &weft_counter_user;
-    const uint64_t increment = (own_tag() * UINT64_C(0x9e3779b97f4a7c15)) | 1;
+    const uint64_t increment = (own_tag() * GOLDEN_RATIO_64) | 1;
     self->random = self->random * UINT64_C(6364136223846793005) + increment;
     return (uint32_t)(self->random >> 32);
 }

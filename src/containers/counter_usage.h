@@ -10,6 +10,7 @@
 #ifndef WEFT_CONTAINERS_COUNTER_USAGE_H
 #define WEFT_CONTAINERS_COUNTER_USAGE_H
 
+#include "../common/random.h"
 #include "counter_split.h"
 
 enum {
@@ -44,7 +45,7 @@ extern _Thread_local counter_user weft_counter_user __attribute__((tls_model("in
 
 static inline counter_tally *counter_tally_place(const weft_counter *counter)
 {
-    const uint64_t hash = (uintptr_t)counter * UINT64_C(0x9e3779b97f4a7c15);
+    const uint64_t hash = (uintptr_t)counter * GOLDEN_RATIO_64;
     return &weft_counter_user.tallies[hash >> (64 - COUNTER_TALLY_BITS)];
 }
 

@@ -9,6 +9,9 @@
 #ifndef WEFT_CONTAINERS_ITEMS_H
 #define WEFT_CONTAINERS_ITEMS_H
 
+#include "../common/arithmetic.h"
+#include "../common/reserved.h"
+
 #include <string.h>
 #include <weft/container.h>
 
@@ -28,16 +31,6 @@ typedef struct entry_layout {
     size_t value_offset;
     size_t value_size;
 } entry_layout;
-
-static inline size_t round_up(size_t size, size_t multiple)
-{
-    return (size + multiple - 1) / multiple * multiple;
-}
-
-static inline bool reserved_is_zero(const uint64_t reserved[static 4])
-{
-    return (reserved[0] | reserved[1] | reserved[2] | reserved[3]) == 0;
-}
 
 static inline void value_load(weft_tx *tx, void *destination, const void *shared, size_t size)
 {

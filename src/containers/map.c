@@ -206,7 +206,7 @@ weft_status weft_map_create(size_t key_size, size_t value_size, const weft_map_o
         return WEFT_MISUSE;
     *map = NULL;
     const weft_map_options chosen = options ? *options : (weft_map_options){0};
-    if (!entry_sizes_are_valid(key_size, value_size) || !reserved_is_zero(chosen.reserved) ||
+    if (!entry_sizes_are_valid(key_size, value_size) || !RESERVED_IS_ZERO(&chosen) ||
         (chosen.equal && !chosen.hash))
         return WEFT_MISUSE;
     uint64_t secret[2];

@@ -38,7 +38,7 @@ weft_status weft_queue_create(size_t value_size, size_t capacity, const weft_que
         return WEFT_MISUSE;
     *queue = NULL;
     if (value_size == 0 || value_size > WEFT_MAX_ITEM_SIZE || capacity == 0 ||
-        (options && !reserved_is_zero(options->reserved)))
+        (options && !RESERVED_IS_ZERO(options)))
         return WEFT_MISUSE;
     const size_t slot_size = round_up(sizeof(queue_slot) + value_size, STRIPE_SIZE);
     if (capacity > PTRDIFF_MAX / slot_size)

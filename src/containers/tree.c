@@ -205,7 +205,7 @@ weft_status weft_tree_create(size_t key_size, size_t value_size, const weft_tree
         return WEFT_MISUSE;
     *tree = NULL;
     const weft_tree_options chosen = options ? *options : (weft_tree_options){0};
-    if (!entry_sizes_are_valid(key_size, value_size) || !reserved_is_zero(chosen.reserved) ||
+    if (!entry_sizes_are_valid(key_size, value_size) || !RESERVED_IS_ZERO(&chosen) ||
         !order_is_valid(&chosen, key_size))
         return WEFT_MISUSE;
     weft_tree *fresh = aligned_alloc(_Alignof(weft_tree), sizeof *fresh);

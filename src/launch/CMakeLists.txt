@@ -23,6 +23,19 @@ list(TRANSFORM engines REPLACE "(.+)" "WEFT_EACH(\\1)")
 list(JOIN engines "" engines)
 target_compile_definitions(weft_gpu_objects PUBLIC "WEFT_PORTABLE_ENGINES=${engines}")
 
+# weft_pim_kernels(RESULT TEMPLATE PREFIX)
+#
+# Makes a source file for each engine of src/kernel/pim, with @engine@ and @number@ filled in.
+function(weft_pim_kernels result template prefix)
+    set(kernels "")
+    foreach(engine IN ITEMS norec tiny_etl_wb tiny_etl_wt tiny_ctl_wb vr_etl_wb vr_etl_wt vr_ctl_wb)
+        string(TOUPPER ${engine} number)
+        configure_file(${template} ${prefix}_${engine}.c @ONLY)
+        list(APPEND kernels ${CMAKE_CURRENT_BINARY_DIR}/${prefix}_${engine}.c)
+    endforeach()
+    set(${result} ${kernels} PARENT_SCOPE)
+endfunction()
+
 add_subdirectory(threads)
 add_subdirectory(opencl)
 add_subdirectory(cuda)

@@ -2,23 +2,16 @@
 #include "batch.h"
 
 #include "buffers.h"
+#include "common/clock.h"
+#include "common/reserved.h"
 #include "engine.h"
 #include "kernel/gpu/locks_layout.h"
 
-#include <time.h>
-
 static const char split_batch[] = "split the batch";
-
-double weft_batch_clock(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 weft_status weft_batch_check(const weft_gpu_batch *batch)
 {
-    if (batch->reserved[0] || batch->reserved[1] || batch->reserved[2])
+    if (!RESERVED_IS_ZERO(batch))
         return weft_gpu_fail(WEFT_MISUSE, "unknown members: is all of weft_gpu_batch initialised?");
     if ((batch->count && batch->request_words && !batch->requests) ||
         (batch->count && batch->reply_words && !batch->replies) ||
@@ -234,7 +227,7 @@ static weft_status execute_or_restore(weft_gpu_program *program, weft_gpu_cells 
 weft_status weft_gpu_run(weft_gpu_program *program, weft_gpu_cells *cells,
                          const weft_gpu_batch *batch, weft_gpu_stats *stats)
 {
-    const double began = weft_batch_clock();
+    const double began = clock_seconds();
     weft_gpu_stats unwanted;
     stats = stats ? stats : &unwanted;
     *stats = (weft_gpu_stats){0};
@@ -262,6 +255,6 @@ weft_status weft_gpu_run(weft_gpu_program *program, weft_gpu_cells *cells,
     if (status == WEFT_NO_MEMORY)
         weft_buffers_release(program);
     program->kept_for_cells = status == WEFT_OK ? launch->cell_count : 0;
-    stats->seconds = weft_batch_clock() - began;
+    stats->seconds = clock_seconds() - began;
     return status;
 }

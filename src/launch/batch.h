@@ -15,7 +15,4 @@ weft_status weft_batch_explain(const weft_gpu_program *program, const uint32_t *
 /* Sets the counts of a batch that has succeeded. */
 void weft_batch_count(const uint32_t *control, const weft_gpu_batch *batch, weft_gpu_stats *stats);
 
-/* In seconds. */
-double weft_batch_clock(void);
-
 #endif

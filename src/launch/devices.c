@@ -1,6 +1,8 @@
 /* Listing, opening and closing devices. */
 #include "devices.h"
 
+#include "common/device_name.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,11 +24,10 @@ static const weft_gpu_setting common_settings[] = {
     {0},
 };
 
-static const gpu_backend *find_backend(const char *kind, size_t length)
+static const gpu_backend *find_backend(const char *name, size_t *number)
 {
     for (size_t index = 0; index < BACKEND_COUNT; index++) {
-        const char *name = backends[index]->kind;
-        if (strncmp(name, kind, length) == 0 && name[length] == '\0')
+        if (device_name_matches(name, backends[index]->kind, number))
             return backends[index];
     }
     return NULL;
@@ -34,7 +35,8 @@ static const gpu_backend *find_backend(const char *kind, size_t length)
 
 const gpu_backend *weft_backend_named(const char *kind)
 {
-    return kind ? find_backend(kind, strlen(kind)) : NULL;
+    size_t number;
+    return kind && !strchr(kind, ':') ? find_backend(kind, &number) : NULL;
 }
 
 gpu_settings weft_backend_settings(const gpu_backend *backend)
@@ -81,19 +83,11 @@ static size_t first_gpu_of(const gpu_backend *backend)
     return 0;
 }
 
-static bool read_index(const char *text, size_t *index)
-{
-    const size_t digits = strspn(text, "0123456789");
-    *index = strtoul(text, NULL, 10);
-    return digits > 0 && digits < 10 && text[digits] == '\0';
-}
-
 static weft_status open_named(weft_gpu *gpu, const char *name, const char *text)
 {
-    const size_t length = strcspn(name, ":");
     size_t index = 0;
-    gpu->backend = find_backend(name, length);
-    if (!gpu->backend || (name[length] && !read_index(name + length + 1, &index)))
+    gpu->backend = find_backend(name, &index);
+    if (!gpu->backend)
         return weft_gpu_fail(WEFT_MISUSE,
                              "'%s' is not the name of a device: expected cpu, opencl, cuda, "
                              "gpu-sim, dpu-sim or upmem, and perhaps :NUMBER",
@@ -105,7 +99,7 @@ static weft_status open_named(weft_gpu *gpu, const char *name, const char *text)
     if (status != WEFT_OK)
         return status;
 
-    if (!name[length])
+    if (!strchr(name, ':'))
         index = first_gpu_of(gpu->backend);
     status = describe(gpu->backend, index, &gpu->info);
     if (status == WEFT_UNAVAILABLE && index > 0)

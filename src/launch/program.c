@@ -1,5 +1,6 @@
 /* Choosing an engine and its settings, and building a body with it. */
 #include "buffers.h"
+#include "common/reserved.h"
 #include "devices.h"
 #include "engine.h"
 
@@ -110,7 +111,7 @@ weft_status weft_gpu_compile(weft_gpu *gpu, const weft_gpu_body *body, const cha
     if (!gpu || !body || !program)
         return weft_gpu_fail(WEFT_MISUSE, "weft_gpu_compile() needs a device, a body and a place "
                                           "for the program");
-    if (body->reserved[0] || body->reserved[1] || body->reserved[2] || body->reserved[3])
+    if (!RESERVED_IS_ZERO(body))
         return weft_gpu_fail(WEFT_MISUSE, "unknown members: is all of weft_gpu_body initialised?");
     if (!engine && gpu->backend->engine_of)
         engine = gpu->backend->engine_of(body);

@@ -4,21 +4,18 @@
  * cell has been left alone. */
 #include "versions.h"
 
+#include "common/arithmetic.h"
+
 #include <string.h>
 
 enum {
     LEAST_PATIENCE = 32
 };
 
-static uint32_t at_most(uint32_t value, uint32_t limit)
-{
-    return value < limit ? value : limit;
-}
-
 uint32_t weft_versions_groups(const weft_launch *launch, uint32_t servers)
 {
     const uint32_t threads = launch->warps * WEFT_LANES;
-    return at_most(servers + (launch->request_count + threads - 1) / threads, launch->groups);
+    return smaller_32(servers + (launch->request_count + threads - 1) / threads, launch->groups);
 }
 
 weft_status weft_versions_plan(const weft_launch *launch, uint32_t entries, uint32_t groups,
@@ -45,7 +42,7 @@ static weft_status make_room_on_clock(weft_gpu_program *program, uint32_t *reque
     const gpu_buffer *kept = &program->buffers[WEFT_BUFFER_KEPT];
     const uint32_t last_stamp = program->launch.settings[WEFT_BOXES_LAST_STAMP];
     const uint32_t stamps_each = WEFT_ENTRIES_FOR(program->launch.writes);
-    *requests = at_most(*requests, last_stamp / stamps_each);
+    *requests = smaller_32(*requests, last_stamp / stamps_each);
 
     uint32_t clock;
     const weft_status status = gpu->backend->read(gpu, kept->handle, WEFT_KEPT_CLOCK, 1, &clock);

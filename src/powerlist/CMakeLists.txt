@@ -8,7 +8,7 @@ weft_target_defaults(weft_powerlist_objects)
 set_target_properties(weft_powerlist_objects PROPERTIES
     POSITION_INDEPENDENT_CODE ON
     C_VISIBILITY_PRESET hidden)
-target_include_directories(weft_powerlist_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(weft_powerlist_objects PUBLIC . .. ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(weft_powerlist_objects PRIVATE $<$<CONFIG:>:-O2>)
 target_link_libraries(weft_powerlist_objects PUBLIC weft_tuned_libraries ${CMAKE_DL_LIBS})
 target_compile_definitions(weft_powerlist_objects PUBLIC

@@ -1,5 +1,6 @@
 #include "check.h"
 
+#include "common/reserved.h"
 #include "error.h"
 #include "view.h"
 
@@ -15,10 +16,8 @@ bool weft_powerlist_is_given(const void *pointer, const char *name)
 
 bool weft_powerlist_is_unused(const void *reserved, size_t bytes, const char *name)
 {
-    for (size_t index = 0; index < bytes; index++)
-        if (((const unsigned char *)reserved)[index])
-            return REFUSE("the reserved fields of %s must be zero", name);
-    return true;
+    return bytes_are_zero(reserved, bytes) ||
+           REFUSE("the reserved fields of %s must be zero", name);
 }
 
 static bool is_well_formed(const weft_powerlist *list)

@@ -16,7 +16,6 @@ bool weft_powerlist_same_type(const weft_powerlist *one, const weft_powerlist *o
 bool weft_powerlist_same_shape(const weft_powerlist *one, const weft_powerlist *other);
 bool weft_powerlist_is_given(const void *pointer, const char *name);
 
-/* A later version can give these bytes a meaning only if no program has left rubbish in them. */
 bool weft_powerlist_is_unused(const void *reserved, size_t bytes, const char *name);
 #define HAS_ZERO_RESERVED(given, name) \
     weft_powerlist_is_unused((given)->reserved, sizeof(given)->reserved, name)

@@ -73,8 +73,7 @@ typedef enum weft_failure {
     WEFT_FAILURE_SET_FULL,
     WEFT_FAILURE_DECLARED_LATE,
     WEFT_FAILURE_UNDECLARED,
-    WEFT_FAILURE_NOT_TAKEN,
-    WEFT_FAILURE_COUNT
+    WEFT_FAILURE_NOT_TAKEN
 } weft_failure;
 
 /* The words that the logs of one warp take. */

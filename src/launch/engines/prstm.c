@@ -1,4 +1,5 @@
 /* Launches `prstm`, which src/kernel/gpu/prstm.h explains. */
+#include "common/arithmetic.h"
 #include "engine.h"
 #include "kernel/gpu/prstm_layout.h"
 
@@ -10,15 +11,10 @@ static const weft_gpu_setting settings[] = {
     {0},
 };
 
-static uint32_t at_most(uint32_t value, uint32_t limit)
-{
-    return value < limit ? value : limit;
-}
-
 static uint32_t stripes_of(const weft_launch *launch)
 {
     uint32_t stripes = 1;
-    while (stripes < at_most(launch->cell_count, launch->settings[WEFT_PRSTM_LOCKS]))
+    while (stripes < smaller_32(launch->cell_count, launch->settings[WEFT_PRSTM_LOCKS]))
         stripes *= 2;
     return stripes;
 }
@@ -26,7 +22,7 @@ static uint32_t stripes_of(const weft_launch *launch)
 static gpu_shape shape_for(const weft_launch *launch, uint32_t requests)
 {
     const uint32_t threads = launch->warps * WEFT_LANES;
-    return (gpu_shape){.groups = at_most((requests + threads - 1) / threads, launch->groups),
+    return (gpu_shape){.groups = smaller_32((requests + threads - 1) / threads, launch->groups),
                        .warps = launch->warps};
 }
 
@@ -80,7 +76,7 @@ static weft_status run(weft_gpu_program *program)
     launch->settings[WEFT_PRSTM_STRIPE_MASK] = stripes_of(launch) - 1;
     weft_status status = WEFT_OK;
     for (uint32_t first = 0; status == WEFT_OK && first < requests; first += most)
-        status = run_part(program, first, at_most(requests - first, most));
+        status = run_part(program, first, smaller_32(requests - first, most));
     return status;
 }
 

@@ -1,4 +1,5 @@
 /* Launches the steps of `rounds`, which src/kernel/gpu/rounds.h explains. */
+#include "common/arithmetic.h"
 #include "engine.h"
 #include "kernel/gpu/rounds_layout.h"
 
@@ -13,18 +14,14 @@ static const weft_gpu_setting settings[] = {
     {0},
 };
 
-static uint32_t at_most(uint32_t value, uint32_t limit)
-{
-    return value < limit ? value : limit;
-}
-
 static weft_status plan(const weft_gpu_program *program, gpu_needs *needs)
 {
     const weft_launch *launch = &program->launch;
     const uint32_t largest = launch->settings[WEFT_ROUNDS_LARGEST];
     if (launch->settings[WEFT_ROUNDS_TICKETS] < largest)
         return weft_gpu_fail(WEFT_MISUSE, "the setting tickets is below round, %u", largest);
-    const uint64_t warps = (at_most(launch->request_count, largest) + WEFT_LANES - 1) / WEFT_LANES;
+    const uint64_t warps =
+        (smaller_32(launch->request_count, largest) + WEFT_LANES - 1) / WEFT_LANES;
     needs->kept_words = (uint64_t)WEFT_ROUNDS_RESERVATIONS + launch->cell_count;
     needs->scratch_words =
         (uint64_t)WEFT_ROUNDS_ARRAYS * largest +
@@ -35,7 +32,7 @@ static weft_status plan(const weft_gpu_program *program, gpu_needs *needs)
 static weft_status launch_wide(weft_gpu_program *program, uint32_t phase, uint32_t items)
 {
     const uint32_t warps = program->launch.warps, threads = warps * WEFT_LANES;
-    const uint32_t groups = at_most((items + threads - 1) / threads, program->launch.groups);
+    const uint32_t groups = smaller_32((items + threads - 1) / threads, program->launch.groups);
     return gpu_launch(program, phase, (gpu_shape){.groups = groups, .warps = warps});
 }
 

@@ -1,46 +1,28 @@
 /* Finding, describing and opening OpenCL devices. They are numbered across all platforms. */
 #include "driver.h"
 
-#include "numbering.h"
+#include "common/opencl_devices.h"
 
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    LONGEST_ANSWER = 1024,
     PORT_WORDS = 64 /* of local memory, left for the port and the compiler */
 };
 
-static pthread_once_t once = PTHREAD_ONCE_INIT;
-static cl_device_id devices[MOST_DEVICES];
-static size_t device_count;
-
-/* Once, since some drivers cannot be started by two threads at a time. */
-static void find_devices(void)
-{
-    device_count = opencl_number_devices(devices);
-}
-
-/* The answer stays as it was if the driver has none. */
-static void ask(cl_device_id id, cl_device_info question, void *answer, size_t size)
-{
-    (void)clGetDeviceInfo(id, question, size, answer, NULL);
-}
-
 weft_status weft_opencl_describe(size_t index, weft_gpu_info *info)
 {
-    pthread_once(&once, find_devices);
-    if (index >= device_count)
+    if (index >= opencl_devices()->count)
         return weft_gpu_fail(WEFT_UNAVAILABLE, "no OpenCL driver has a device here: install the "
                                                "card's driver, or PoCL to use the processor");
-    char name[LONGEST_ANSWER] = "";
+    cl_device_id id = opencl_devices()->ids[index];
+    char name[OPENCL_LONGEST_ANSWER] = "";
     cl_device_type type = 0;
-    ask(devices[index], CL_DEVICE_NAME, name, sizeof name);
-    ask(devices[index], CL_DEVICE_TYPE, &type, sizeof type);
-    ask(devices[index], CL_DEVICE_MAX_COMPUTE_UNITS, &info->cores, sizeof info->cores);
-    ask(devices[index], CL_DEVICE_GLOBAL_MEM_SIZE, &info->memory_bytes, sizeof info->memory_bytes);
+    opencl_ask(id, CL_DEVICE_NAME, name, sizeof name);
+    opencl_ask(id, CL_DEVICE_TYPE, &type, sizeof type);
+    opencl_ask(id, CL_DEVICE_MAX_COMPUTE_UNITS, &info->cores, sizeof info->cores);
+    opencl_ask(id, CL_DEVICE_GLOBAL_MEM_SIZE, &info->memory_bytes, sizeof info->memory_bytes);
     snprintf(info->description, sizeof info->description, "%.*s", (int)sizeof info->description - 1,
              name);
     info->is_gpu = !(type & CL_DEVICE_TYPE_CPU);
@@ -51,9 +33,9 @@ weft_status weft_opencl_describe(size_t index, weft_gpu_info *info)
  * if asked to. */
 static const char *newest_language(cl_device_id id)
 {
-    char version[LONGEST_ANSWER] = "", language[LONGEST_ANSWER] = "";
-    ask(id, CL_DEVICE_VERSION, version, sizeof version);
-    ask(id, CL_DEVICE_OPENCL_C_VERSION, language, sizeof language);
+    char version[OPENCL_LONGEST_ANSWER] = "", language[OPENCL_LONGEST_ANSWER] = "";
+    opencl_ask(id, CL_DEVICE_VERSION, version, sizeof version);
+    opencl_ask(id, CL_DEVICE_OPENCL_C_VERSION, language, sizeof language);
     if (strstr(language, "OpenCL C 2.") == language)
         return "-cl-std=CL2.0";
     return strstr(version, "OpenCL 3.") == version ? "-cl-std=CL3.0" : "-cl-std=CL1.2";
@@ -72,7 +54,7 @@ static const char *workarounds_for(const weft_gpu_info *info)
 static gpu_limits limits_of(cl_device_id id, const weft_gpu_info *info)
 {
     cl_ulong local_bytes = 16384;
-    ask(id, CL_DEVICE_LOCAL_MEM_SIZE, &local_bytes, sizeof local_bytes);
+    opencl_ask(id, CL_DEVICE_LOCAL_MEM_SIZE, &local_bytes, sizeof local_bytes);
     const uint32_t cores = info->cores ? info->cores : 1;
     return (gpu_limits){
         .groups = info->is_gpu ? 16 * cores : cores,
@@ -86,7 +68,7 @@ static gpu_limits limits_of(cl_device_id id, const weft_gpu_info *info)
 static weft_status connect_to(opencl_device *device)
 {
     cl_platform_id platform = NULL;
-    ask(device->id, CL_DEVICE_PLATFORM, (void *)&platform, sizeof(cl_platform_id));
+    opencl_ask(device->id, CL_DEVICE_PLATFORM, (void *)&platform, sizeof(cl_platform_id));
     const cl_context_properties properties[] = {CL_CONTEXT_PLATFORM,
                                                 (cl_context_properties)platform, 0};
     cl_int error;
@@ -102,7 +84,8 @@ static weft_status connect_to(opencl_device *device)
 weft_status weft_opencl_open(weft_gpu *gpu, size_t index)
 {
     size_t largest_group = 0;
-    ask(devices[index], CL_DEVICE_MAX_WORK_GROUP_SIZE, &largest_group, sizeof largest_group);
+    opencl_ask(opencl_devices()->ids[index], CL_DEVICE_MAX_WORK_GROUP_SIZE, &largest_group,
+               sizeof largest_group);
     if (largest_group < WEFT_LANES)
         return weft_gpu_fail(WEFT_UNAVAILABLE, "%s has work-groups of %zu, and Weft needs %d",
                              gpu->info.name, largest_group, WEFT_LANES);
@@ -111,7 +94,7 @@ weft_status weft_opencl_open(weft_gpu *gpu, size_t index)
     if (!device)
         return weft_gpu_fail(WEFT_NO_MEMORY, "the host is out of memory");
     const uint32_t code = gpu->settings[OPENCL_SETTING_CODE];
-    device->id = devices[index];
+    device->id = opencl_devices()->ids[index];
     device->interleaved = code == OPENCL_CODE_AUTO ? gpu->info.is_gpu : code == OPENCL_CODE_GPU;
     device->language =
         gpu->info.is_gpu || device->interleaved ? newest_language(device->id) : "-cl-std=CL1.2";

@@ -1,5 +1,6 @@
 /* The calls of weft/pim.h. A set is a device with several DPUs, one program and their cells. */
 #include "batch.h"
+#include "common/clock.h"
 #include "devices.h"
 #include "job.h"
 
@@ -163,7 +164,7 @@ static void add_up(const weft_pim *pim, weft_gpu_stats *total)
 
 weft_status weft_pim_launch(weft_pim *pim, const weft_gpu_batch *batches, weft_gpu_stats *stats)
 {
-    const double began = weft_batch_clock();
+    const double began = clock_seconds();
     weft_gpu_stats unwanted;
     stats = stats ? stats : &unwanted;
     *stats = (weft_gpu_stats){0};
@@ -178,7 +179,7 @@ weft_status weft_pim_launch(weft_pim *pim, const weft_gpu_batch *batches, weft_g
     status = weft_dpus_run(pim->program, &pim->job);
     pim->job.cells_are_there = status == WEFT_OK;
     add_up(pim, stats);
-    stats->seconds = weft_batch_clock() - began;
+    stats->seconds = clock_seconds() - began;
     return status;
 }
 

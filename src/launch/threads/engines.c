@@ -1,4 +1,5 @@
 /* The host's half of the PIM engines on the device cpu, where a tasklet is a thread. */
+#include "common/arithmetic.h"
 #include "cpu.h"
 #include "kernel/pim/plan.h"
 #include "kernels.h"
@@ -51,11 +52,6 @@ void weft_thread_pause(weft_port *port, uint32_t instructions)
     }
 }
 
-static uint32_t smaller(uint32_t first, uint32_t second)
-{
-    return first < second ? first : second;
-}
-
 /* A power of two, and no more than it takes to give each cell its own. */
 static uint32_t table_size(uint32_t most, uint32_t cells)
 {
@@ -69,10 +65,10 @@ static weft_dpu_launch launch_of(const weft_gpu_program *program, uint32_t engin
 {
     const weft_launch *launch = &program->launch;
     const uint32_t threads =
-        smaller(program->gpu->settings[CPU_SETTING_THREADS], WEFT_PIM_MOST_TASKLETS);
+        smaller_32(program->gpu->settings[CPU_SETTING_THREADS], WEFT_PIM_MOST_TASKLETS);
     return (weft_dpu_launch){
         .config = {.engine = engine,
-                   .tasklets = smaller(threads, launch->request_count),
+                   .tasklets = smaller_32(threads, launch->request_count),
                    .reads = launch->settings[SETTING_READS],
                    .writes = launch->settings[SETTING_WRITES],
                    .locks = table_size(launch->settings[SETTING_LOCKS], launch->cell_count),
@@ -140,8 +136,8 @@ static weft_status run(weft_gpu_program *program, uint32_t engine, thread_kernel
                   [WEFT_PIM_AREA_REPLIES] = buffers[WEFT_BUFFER_REPLIES].handle,
                   [WEFT_PIM_AREA_SCRATCH] = logs + words_of(&launch, WEFT_PIM_AREA_LOGS)},
         .body = ((const cpu_program *)program->state)->body,
-        .share = smaller(launch.request_count / (launch.config.tasklets * SHARES_A_THREAD) + 1,
-                         LARGEST_SHARE),
+        .share = smaller_32(launch.request_count / (launch.config.tasklets * SHARES_A_THREAD) + 1,
+                            LARGEST_SHARE),
     };
     memset(threads.areas[WEFT_PIM_AREA_LOCKS], 0,
            weft_pim_area_bytes(&launch, WEFT_PIM_AREA_LOCKS));

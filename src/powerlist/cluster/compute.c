@@ -1,18 +1,20 @@
 /* The public product and FFT: their arguments, the path for one rank, and their statistics. */
+#include "check.h"
+#include "common/arithmetic.h"
+#include "common/clock.h"
 #include "error.h"
 #include "job.h"
 #include "partition.h"
 #include "ranks.h"
 
 #include <string.h>
-#include <time.h>
 
 /* Well below 2^31, at which MPI's counts and Linux's copies between processes end. */
 static const size_t longest_message = (size_t)1 << 30;
 
 typedef struct call {
     cluster_job job;
-    struct timespec start;
+    double start;
 } call;
 
 static weft_status check_matrix(const char *name, const void *matrix, size_t rows, size_t columns,
@@ -80,8 +82,8 @@ static weft_status apply_options(cluster_problem *problem, const weft_powerlist_
     static const weft_powerlist_options defaults;
     if (!options)
         options = &defaults;
-    if (memcmp(options->reserved, defaults.reserved, sizeof defaults.reserved) != 0)
-        return weft_powerlist_fail(WEFT_MISUSE, "the options' reserved words are not zero");
+    if (!HAS_ZERO_RESERVED(options, "the options"))
+        return WEFT_MISUSE;
     const char *device = options->device ? options->device : "cpu";
     if (strlen(device) >= sizeof problem->device)
         return weft_powerlist_fail(WEFT_MISUSE, "there is no device '%s'", device);
@@ -103,7 +105,7 @@ static weft_status apply_options(cluster_problem *problem, const weft_powerlist_
 static bool begin(call *call, weft_status checked, const weft_powerlist_options *options)
 {
     cluster_job *job = &call->job;
-    clock_gettime(CLOCK_MONOTONIC, &call->start);
+    call->start = clock_seconds();
     job->rank = (size_t)weft_powerlist_rank();
     if (job->rank == 0)
         job->status = checked == WEFT_OK ? apply_options(&job->problem, options) : checked;
@@ -127,15 +129,11 @@ static weft_status end(call *call, weft_powerlist_stats *stats)
         found.leaves = weft_cluster_sum(leaves);
         found.ranks = (unsigned)weft_cluster_sum(job->rank == 0 || leaves > 0);
         found.worker_bytes = weft_cluster_maximum(job->rank == 0 ? 0 : job->allocated_bytes);
-        while ((uint64_t)1 << found.depth < found.ranks)
-            found.depth++;
+        found.depth = levels_to_cover(found.ranks);
     }
     weft_cluster_release(job);
 
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    found.seconds = (double)(now.tv_sec - call->start.tv_sec) +
-                    1e-9 * (double)(now.tv_nsec - call->start.tv_nsec);
+    found.seconds = clock_seconds() - call->start;
     if (stats)
         *stats = found;
     return job->status;

@@ -8,7 +8,7 @@ add_library(weft_powerlist_cuda MODULE cuda/device.c cuda/product.c cuda/transfo
 weft_target_defaults(weft_powerlist_cuda)
 set_target_properties(weft_powerlist_cuda PROPERTIES
     OUTPUT_NAME weft-powerlist-cuda C_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
-target_include_directories(weft_powerlist_cuda PRIVATE .. ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(weft_powerlist_cuda PRIVATE .. ../.. ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(weft_powerlist_cuda PRIVATE CUDA::cublas CUDA::cufft CUDA::cudart)
 target_link_options(weft_powerlist_cuda PRIVATE LINKER:--no-undefined)
 

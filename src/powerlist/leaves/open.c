@@ -1,8 +1,8 @@
 /* Finds a device by its name. */
+#include "common/device_name.h"
 #include "device.h"
 #include "error.h"
 
-#include <ctype.h>
 #include <dlfcn.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -37,14 +37,9 @@ static weft_status open_device(const char *name, weft_leaf_device *device)
         *device = weft_leaf_processor;
         return WEFT_OK;
     }
-    if (strcmp(name, "cuda") == 0)
-        return open_cuda(0, device);
-    if (strncmp(name, "cuda:", 5) == 0 && isdigit((unsigned char)name[5])) {
-        char *end;
-        unsigned long index = strtoul(name + 5, &end, 10);
-        if (!*end && index <= INT_MAX)
-            return open_cuda((int)index, device);
-    }
+    size_t index;
+    if (device_name_matches(name, "cuda", &index))
+        return open_cuda((int)index, device);
     return weft_powerlist_fail(WEFT_MISUSE, "'%s' is not a device: use cpu, cuda or cuda:N", name);
 }
 

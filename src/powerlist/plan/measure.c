@@ -2,6 +2,7 @@
  * work on the machine can only slow a try down, and the first also pays for cold memory. */
 #include "check.h"
 #include "cluster/ranks.h"
+#include "common/clock.h"
 #include "error.h"
 #include "leaves/leaves.h"
 #include "problem.h"
@@ -9,7 +10,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum {
     TRIES = 4,
@@ -23,17 +23,10 @@ enum {
 
 static const double ASSUMED_LATENCY = 1e-6;
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
 /* Never 0, so that a rate is finite under a coarse clock. */
 static double since(double start)
 {
-    return fmax(now() - start, 1e-9);
+    return fmax(clock_seconds() - start, 1e-9);
 }
 
 static weft_status allocate(size_t bytes, char **memory)
@@ -70,7 +63,7 @@ static weft_status time_product(weft_leaves *leaves, const weft_powerlist_proble
         .c_stride = columns,
     };
     for (int try = 0; try < TRIES && status == WEFT_OK; try++) {
-        const double start = now();
+        const double start = clock_seconds();
         status = weft_leaves_multiply(leaves, &leaf);
         *rate = fmax(*rate, product_operations(leaf.type, rows, inner, columns) / since(start));
     }
@@ -92,7 +85,7 @@ static weft_status time_fft(weft_leaves *leaves, const weft_powerlist_problem *p
     status = weft_leaves_plan(leaves, &leaf, memory, memory + bytes, &plan);
     if (status == WEFT_OK) {
         for (int try = 0; try < TRIES && status == WEFT_OK; try++) {
-            const double start = now();
+            const double start = clock_seconds();
             status = weft_leaf_plan_run(plan, memory, memory + bytes);
             *rate = fmax(*rate, fft_operations(length) / since(start));
         }
@@ -135,7 +128,7 @@ static weft_status time_copy(weft_powerlist_rates *rates)
         return status;
     double best = HUGE_VAL;
     for (int try = 0; try < TRIES; try++) {
-        const double start = now();
+        const double start = clock_seconds();
         copy(memory + MESSAGE_BYTES, memory, MESSAGE_BYTES);
         best = fmin(best, since(start));
     }
@@ -151,7 +144,7 @@ static double one_way(int peer, char *message, int bytes, int tries)
     MPI_Comm ranks = weft_cluster_communicator();
     double best = HUGE_VAL;
     for (int try = 0; try < tries; try++) {
-        const double start = now();
+        const double start = clock_seconds();
         if (peer != 0)
             MPI_Send(message, bytes, MPI_BYTE, peer, 0, ranks);
         MPI_Recv(message, bytes, MPI_BYTE, peer, 0, ranks, MPI_STATUS_IGNORE);

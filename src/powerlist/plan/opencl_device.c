@@ -1,6 +1,6 @@
 /* Finding an OpenCL device, reading its parameters and compiling the product for it. Devices are
  * numbered across all platforms, as `weft devices` numbers them. */
-#include "arithmetic.h"
+#include "common/arithmetic.h"
 #include "error.h"
 
 #include <weft/powerlist.h>
@@ -8,13 +8,11 @@
 #if WEFT_HAS_OPENCL
 #include "opencl.h"
 
-#include "../../launch/opencl/numbering.h"
+#include "common/opencl_devices.h"
 
-#include <pthread.h>
 #include <stdio.h>
 
 enum {
-    LONGEST_ANSWER = 1024,
     /* OpenCL does not tell how many blocks a GPU keeps resident. This is Table 5.1's figure. */
     GPU_RESIDENT_BLOCKS = 8,
     GPU_WARP = 32,
@@ -24,41 +22,25 @@ enum {
     AMD_WAVEFRONT = 0x4043
 };
 
-static pthread_once_t once = PTHREAD_ONCE_INIT;
-static cl_device_id devices[MOST_DEVICES];
-static size_t device_count;
-
-/* Once, since some drivers cannot be started by two threads at a time. */
-static void find_devices(void)
-{
-    device_count = opencl_number_devices(devices);
-}
-
-/* The answer stays as it was if the driver has none. */
-static void ask(cl_device_id id, cl_device_info question, void *answer, size_t size)
-{
-    (void)clGetDeviceInfo(id, question, size, answer, NULL);
-}
-
 static void describe(cl_device_id id, weft_powerlist_gpu *gpu)
 {
-    char name[LONGEST_ANSWER] = "";
+    char name[OPENCL_LONGEST_ANSWER] = "";
     cl_device_type type = 0;
     cl_ulong local_bytes = 0;
-    size_t group = 1, sides[LONGEST_ANSWER / sizeof(size_t)] = {1, 1};
+    size_t group = 1, sides[OPENCL_LONGEST_ANSWER / sizeof(size_t)] = {1, 1};
     *gpu = (weft_powerlist_gpu){.multiprocessors = 1, .warp = GPU_WARP};
-    ask(id, CL_DEVICE_NAME, name, sizeof name);
-    ask(id, CL_DEVICE_TYPE, &type, sizeof type);
-    ask(id, CL_DEVICE_MAX_COMPUTE_UNITS, &gpu->multiprocessors, sizeof gpu->multiprocessors);
-    ask(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, &group, sizeof group);
-    ask(id, CL_DEVICE_MAX_WORK_ITEM_SIZES, sides, sizeof sides);
-    ask(id, CL_DEVICE_LOCAL_MEM_SIZE, &local_bytes, sizeof local_bytes);
+    opencl_ask(id, CL_DEVICE_NAME, name, sizeof name);
+    opencl_ask(id, CL_DEVICE_TYPE, &type, sizeof type);
+    opencl_ask(id, CL_DEVICE_MAX_COMPUTE_UNITS, &gpu->multiprocessors, sizeof gpu->multiprocessors);
+    opencl_ask(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, &group, sizeof group);
+    opencl_ask(id, CL_DEVICE_MAX_WORK_ITEM_SIZES, sides, sizeof sides);
+    opencl_ask(id, CL_DEVICE_LOCAL_MEM_SIZE, &local_bytes, sizeof local_bytes);
     if (type & CL_DEVICE_TYPE_CPU) {
-        ask(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, &gpu->warp, sizeof gpu->warp);
+        opencl_ask(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, &gpu->warp, sizeof gpu->warp);
     } else {
-        ask(id, NVIDIA_REGISTERS, &gpu->registers, sizeof gpu->registers);
-        ask(id, NVIDIA_WARP, &gpu->warp, sizeof gpu->warp);
-        ask(id, AMD_WAVEFRONT, &gpu->warp, sizeof gpu->warp);
+        opencl_ask(id, NVIDIA_REGISTERS, &gpu->registers, sizeof gpu->registers);
+        opencl_ask(id, NVIDIA_WARP, &gpu->warp, sizeof gpu->warp);
+        opencl_ask(id, AMD_WAVEFRONT, &gpu->warp, sizeof gpu->warp);
     }
     const uint64_t side = smaller(smaller(sides[0], sides[1]), UINT16_MAX);
     snprintf(gpu->name, sizeof gpu->name, "%.*s", (int)sizeof gpu->name - 1, name);
@@ -72,16 +54,15 @@ weft_status weft_powerlist_gpu_of_opencl(size_t device, weft_powerlist_gpu *gpu)
 {
     if (!gpu)
         return weft_powerlist_fail(WEFT_MISUSE, "the GPU is null");
-    pthread_once(&once, find_devices);
-    if (device_count == 0)
+    if (opencl_devices()->count == 0)
         return weft_powerlist_fail(WEFT_UNAVAILABLE,
                                    "no OpenCL driver has a device here: install the card's driver, "
                                    "or PoCL to use the processor");
-    if (device >= device_count)
+    if (device >= opencl_devices()->count)
         return weft_powerlist_fail(WEFT_UNAVAILABLE,
                                    "there is no OpenCL device %zu: they are numbered 0 to %zu",
-                                   device, device_count - 1);
-    describe(devices[device], gpu);
+                                   device, opencl_devices()->count - 1);
+    describe(opencl_devices()->ids[device], gpu);
     return WEFT_OK;
 }
 
@@ -99,7 +80,7 @@ weft_status weft_powerlist_opencl_check(cl_int error, const char *call)
 static weft_status connect_to(opencl_product *product, cl_device_id id)
 {
     cl_platform_id platform = NULL;
-    ask(id, CL_DEVICE_PLATFORM, (void *)&platform, sizeof(cl_platform_id));
+    opencl_ask(id, CL_DEVICE_PLATFORM, (void *)&platform, sizeof(cl_platform_id));
     const cl_context_properties properties[] = {CL_CONTEXT_PLATFORM,
                                                 (cl_context_properties)platform, 0};
     cl_int error;
@@ -120,7 +101,7 @@ static weft_status compile(opencl_product *product, cl_device_id id, weft_powerl
         [WEFT_POWERLIST_COMPLEX_DOUBLE] = "-DELEMENT=double2 -DCOMPLEX=1",
     };
     cl_device_fp_config doubles = 0;
-    ask(id, CL_DEVICE_DOUBLE_FP_CONFIG, &doubles, sizeof doubles);
+    opencl_ask(id, CL_DEVICE_DOUBLE_FP_CONFIG, &doubles, sizeof doubles);
     if (!doubles && (type == WEFT_POWERLIST_DOUBLE || type == WEFT_POWERLIST_COMPLEX_DOUBLE))
         return weft_powerlist_fail(WEFT_UNAVAILABLE, "%s has no double precision",
                                    product->gpu.name);
@@ -156,9 +137,9 @@ weft_status weft_powerlist_opencl_open(opencl_product *product, size_t device,
     weft_status status = weft_powerlist_gpu_of_opencl(device, &product->gpu);
     if (status != WEFT_OK)
         return status;
-    cl_device_id id = devices[device];
-    ask(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &product->largest_buffer, sizeof(cl_ulong));
-    ask(id, CL_DEVICE_GLOBAL_MEM_SIZE, &product->memory_bytes, sizeof(cl_ulong));
+    cl_device_id id = opencl_devices()->ids[device];
+    opencl_ask(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &product->largest_buffer, sizeof(cl_ulong));
+    opencl_ask(id, CL_DEVICE_GLOBAL_MEM_SIZE, &product->memory_bytes, sizeof(cl_ulong));
     status = connect_to(product, id);
     if (status == WEFT_OK)
         status =

@@ -2,7 +2,7 @@
 #ifndef POWERLIST_PLAN_PROBLEM_H
 #define POWERLIST_PLAN_PROBLEM_H
 
-#include "arithmetic.h"
+#include "common/arithmetic.h"
 
 #include <weft/powerlist.h>
 

@@ -8,8 +8,8 @@
 
 #include "dpu.h"
 #include "pipeline.h"
+#include "sim/chance.h"
 #include "sim/fiber.h"
-#include "sim/gpu/chance.h"
 
 enum {
     DPU_NO_BIT = DPU_ATOMIC_BITS
@@ -62,7 +62,7 @@ struct dpu_sim {
     bool is_running;
     dpu_observer *observer;
     void *observer_context;
-    sim_chance chance;
+    random_source chance;
 
     /* The rest is of one launch. */
     dpu_pipeline pipeline;

@@ -1,4 +1,5 @@
 /* What a tasklet does that others can see, with its rules and its cost. */
+#include "common/arithmetic.h"
 #include "machine.h"
 
 #include <string.h>
@@ -35,11 +36,6 @@ static void check_transfer(weft_port *port, const char *verb, uint32_t address,
         dpu_fault(port, "%s %u bytes of MRAM at %u, but %s", verb, bytes, address, broken);
 }
 
-static uint32_t least(uint32_t one, uint32_t other)
-{
-    return one < other ? one : other;
-}
-
 /* Transfers are served in the order of issue, so the caller may move the bytes at once. */
 static void queue_transfer(weft_port *port, dpu_setting fixed_cycles, uint32_t bytes)
 {
@@ -50,8 +46,8 @@ static void queue_transfer(weft_port *port, dpu_setting fixed_cycles, uint32_t b
     const uint32_t rate = settings[DPU_TRANSFER_RATE];
     const uint32_t cycles = settings[fixed_cycles] + (bytes + rate - 1) / rate;
     /* With more, a transfer could end before the one ahead of it. */
-    const uint32_t overlap =
-        least(settings[DPU_OVERLAP], least(settings[DPU_READ_CYCLES], settings[DPU_WRITE_CYCLES]));
+    const uint32_t overlap = smaller_32(
+        settings[DPU_OVERLAP], smaller_32(settings[DPU_READ_CYCLES], settings[DPU_WRITE_CYCLES]));
 
     const uint64_t issued = pipeline->next_cycle - 1;
     const uint64_t end =

@@ -45,7 +45,7 @@ static weft_status open_device(weft_gpu *gpu, size_t index)
         return status;
     sim_device *device = malloc(sizeof *device);
     if (device)
-        *device = (sim_device){.settings = chosen, .chance = {chance_mix(chosen[SIM_SEED])}};
+        *device = (sim_device){.settings = chosen, .chance = {random_mix(chosen[SIM_SEED])}};
     if (!device || !sim_stacks_create(device)) {
         free(device);
         return weft_gpu_fail(WEFT_NO_MEMORY, "the host is out of memory for gpu-sim's stacks");

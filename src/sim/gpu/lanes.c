@@ -241,9 +241,9 @@ uint64_t sim_lanes_hash(const sim_machine *machine, const sim_warp *warp)
     const sim_stacks *stacks = &machine->device->stacks;
     uint64_t hash = 0;
     for (const sim_lane *lane = warp->lanes; lane < warp->lanes + WEFT_LANES; lane++) {
-        hash = chance_mix(hash ^ (uintptr_t)lane->site ^ (uint64_t)lane->accesses << 32);
-        hash = chance_mix(hash ^ (uintptr_t)lane->word);
-        hash = chance_mix(hash ^ ((uint64_t)lane->operand << 32 | lane->extra));
+        hash = random_mix(hash ^ (uintptr_t)lane->site ^ (uint64_t)lane->accesses << 32);
+        hash = random_mix(hash ^ (uintptr_t)lane->word);
+        hash = random_mix(hash ^ ((uint64_t)lane->operand << 32 | lane->extra));
         const char *frames = lane->saved;
         if (stacks->owners[lane->thread.lane] == lane) {
             unmark_frames(stacks, lane);
@@ -253,9 +253,9 @@ uint64_t sim_lanes_hash(const sim_machine *machine, const sim_warp *warp)
         for (size_t offset = 0; offset < frame_bytes(stacks, lane); offset += sizeof hash) {
             uint64_t word;
             memcpy(&word, frames + offset, sizeof word);
-            sum += chance_mix(word + offset * 0x9E3779B97F4A7C15U);
+            sum += random_mix(word + offset * GOLDEN_RATIO_64);
         }
-        hash = chance_mix(hash ^ sum);
+        hash = random_mix(hash ^ sum);
     }
     return hash;
 }

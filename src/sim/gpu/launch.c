@@ -1,4 +1,5 @@
 /* One launch, and the main loop of the random schedule. */
+#include "common/arithmetic.h"
 #include "groups.h"
 #include "lanes.h"
 #include "schedule.h"
@@ -121,23 +122,18 @@ static void destroy(sim_machine *machine)
     free(machine->graph);
 }
 
-static uint32_t at_most(uint32_t value, uint32_t limit)
-{
-    return value < limit ? value : limit;
-}
-
 /* The groups on a core share its threads, its registers and its on-chip memory. */
 static uint32_t groups_a_core(const weft_gpu *gpu, const gpu_shape *shape)
 {
     const uint32_t by_threads = sim_warps_a_core(gpu->settings) / shape->warps;
     return shape->on_chip_words == 0
                ? by_threads
-               : at_most(by_threads, gpu->limits.on_chip_words / shape->on_chip_words);
+               : smaller_32(by_threads, gpu->limits.on_chip_words / shape->on_chip_words);
 }
 
 uint32_t sim_resident_groups(const weft_gpu *gpu, const gpu_shape *shape)
 {
-    return at_most(shape->groups, gpu->settings[SIM_CORES] * groups_a_core(gpu, shape));
+    return smaller_32(shape->groups, gpu->settings[SIM_CORES] * groups_a_core(gpu, shape));
 }
 
 weft_status weft_sim_run(weft_gpu *gpu, const sim_job *job)

@@ -31,7 +31,7 @@ static bool are_same(sim_lock first, sim_lock second)
 /* The lock's entry, or the empty one where it belongs. */
 static entry *find(struct sim_locks *locks, sim_lock lock)
 {
-    size_t index = chance_mix((uint64_t)lock.scope << 35 ^ (uint64_t)lock.kind << 32 ^ lock.number);
+    size_t index = random_mix((uint64_t)lock.scope << 35 ^ (uint64_t)lock.kind << 32 ^ lock.number);
     for (;; index++) {
         entry *candidate = &locks->entries[index & (locks->capacity - 1)];
         if (candidate->lock.kind == SIM_NO_LOCK || are_same(candidate->lock, lock))

@@ -15,8 +15,8 @@
 #ifndef WEFT_SIM_GPU_MACHINE_H
 #define WEFT_SIM_GPU_MACHINE_H
 
-#include "chance.h"
 #include "settings.h"
+#include "sim/chance.h"
 #include "sim/fiber.h"
 #include "sim/stacks.h"
 #include "simulator.h"
@@ -126,7 +126,7 @@ typedef struct sim_stacks {
 
 typedef struct sim_device {
     const uint32_t *settings;
-    sim_chance chance;
+    random_source chance;
     sim_stacks stacks;
     sim_observer *observer;
     void *observer_context;

@@ -11,7 +11,7 @@ enum {
 static uint64_t glance_at(const sim_instruction *instruction)
 {
     const bool has_address = instruction->site->kind <= WEFT_SIM_CAS;
-    return chance_mix((uintptr_t)instruction->site + instruction->active) ^
+    return random_mix((uintptr_t)instruction->site + instruction->active) ^
            (has_address ? instruction->addresses[weft_lowest_bit(instruction->active)] : 0);
 }
 

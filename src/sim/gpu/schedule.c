@@ -17,7 +17,7 @@ typedef struct sleeper {
 } sleeper;
 
 struct sim_schedule {
-    sim_chance *chance;
+    random_source *chance;
     uint32_t longest_turn, turns_a_stall, longest_backoff;
     uint64_t now;
     uint32_t turn_left;
@@ -26,7 +26,7 @@ struct sim_schedule {
     sleeper heap[];
 };
 
-sim_schedule *sim_schedule_create(sim_chance *chance, uint32_t warps)
+sim_schedule *sim_schedule_create(random_source *chance, uint32_t warps)
 {
     sim_schedule *schedule = malloc(sizeof *schedule + warps * sizeof(sleeper));
     if (!schedule)
@@ -39,7 +39,7 @@ sim_schedule *sim_schedule_create(sim_chance *chance, uint32_t warps)
 
 static uint32_t draw_sleep(sim_schedule *schedule)
 {
-    sim_chance *chance = schedule->chance;
+    random_source *chance = schedule->chance;
     uint32_t longest = 2 * schedule->longest_turn + schedule->backoff;
     if (chance_below(chance, schedule->turns_a_stall) == 0)
         longest += 2U << chance_below(chance, LONGEST_STALL_BITS);

@@ -7,7 +7,7 @@
 typedef struct sim_schedule sim_schedule;
 
 /* Null if there is no memory. It ends with free(). */
-sim_schedule *sim_schedule_create(sim_chance *chance, uint32_t warps);
+sim_schedule *sim_schedule_create(random_source *chance, uint32_t warps);
 
 /* The warp has started, or passed a barrier, or ended a turn. */
 void sim_schedule_add(sim_schedule *schedule, sim_warp *warp);

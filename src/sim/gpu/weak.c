@@ -64,7 +64,7 @@ bool sim_weak_holds_stores(const sim_warp *warp)
 
 static uint32_t hash_of(sim_address address, unsigned bits)
 {
-    return (uint32_t)(address * 0x9E3779B97F4A7C15U >> (64 - bits));
+    return (uint32_t)(address * GOLDEN_RATIO_64 >> (64 - bits));
 }
 
 static uint32_t slot_of(sim_address address)
@@ -187,7 +187,7 @@ void sim_weak_store(sim_machine *machine, uint32_t lane, sim_address address, ui
 void sim_weak_order(sim_machine *machine)
 {
     sim_delays *delays = machine->warp->delays;
-    sim_chance *chance = &machine->device->chance;
+    random_source *chance = &machine->device->chance;
     const uint32_t lanes = machine->instruction.active;
     const weft_sim_kind kind = machine->instruction.site->kind;
     if (kind == WEFT_SIM_START)

@@ -1,5 +1,6 @@
 #include "engines.h"
 
+#include "common/arithmetic.h"
 #include "designs.h"
 #include "kernel/gpu/locks_layout.h"
 #include "launch/locking.h"
@@ -39,18 +40,13 @@ static const weft_gpu_setting ideal_settings[] = {
     {0},
 };
 
-static uint32_t at_most(uint32_t value, uint32_t limit)
-{
-    return value < limit ? value : limit;
-}
-
 static gpu_shape shape_of(const weft_gpu_program *program)
 {
     const weft_launch *launch = &program->launch;
     const uint32_t threads = launch->warps * WEFT_LANES;
-    return (gpu_shape){.groups =
-                           at_most((launch->request_count + threads - 1) / threads, launch->groups),
-                       .warps = launch->warps};
+    return (gpu_shape){
+        .groups = smaller_32((launch->request_count + threads - 1) / threads, launch->groups),
+        .warps = launch->warps};
 }
 
 static uint32_t resident_threads(const weft_gpu_program *program)
@@ -85,7 +81,7 @@ static weft_status plan_locks(const weft_gpu_program *program, gpu_needs *needs)
 static weft_status run(weft_gpu_program *program)
 {
     weft_gpu *gpu = program->gpu;
-    const uint32_t threads = at_most(resident_threads(program), program->launch.request_count);
+    const uint32_t threads = smaller_32(resident_threads(program), program->launch.request_count);
     const weft_status status = gpu->backend->write(
         gpu, program->buffers[WEFT_BUFFER_CONTROL].handle, WEFT_CONTROL_THREADS, 1, &threads);
     return status == WEFT_OK ? gpu_launch(program, 0, shape_of(program)) : status;

@@ -1,6 +1,6 @@
 #include "exact_writers.h"
 
-#include "sim/gpu/chance.h"
+#include "common/random.h"
 
 #include <stdlib.h>
 
@@ -16,7 +16,7 @@ typedef struct exact_slot {
 
 static exact_slot *slot_of(const kilo_exact_writers *writers, uint64_t address)
 {
-    for (size_t index = (size_t)chance_mix(address);; index++) {
+    for (size_t index = (size_t)random_mix(address);; index++) {
         exact_slot *slot = &writers->slots[index & (writers->capacity - 1)];
         if (!slot->is_taken || slot->address == address)
             return slot;

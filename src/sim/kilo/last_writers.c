@@ -7,7 +7,7 @@
  * young again, which can only make it a false writer. */
 #include "last_writers.h"
 
-#include "sim/gpu/chance.h"
+#include "sim/chance.h"
 
 #include <stdlib.h>
 
@@ -43,7 +43,7 @@ struct kilo_history {
     h3_hash array_hashes[];
 };
 
-static void h3_choose(h3_hash *hash, sim_chance *chance)
+static void h3_choose(h3_hash *hash, random_source *chance)
 {
     for (size_t byte = 0; byte < sizeof(uint64_t); byte++) {
         uint32_t *rows = hash->rows[byte];
@@ -128,7 +128,7 @@ kilo_history *kilo_history_create(const kilo_history_settings *settings, kilo_id
         history->filter[bucket] = first - 1;
 
     /* The hashes are wiring, so a run's seed has no say in them. */
-    sim_chance wiring = {0};
+    random_source wiring = {0};
     h3_choose(&history->set_hash, &wiring);
     for (uint32_t array = 0; array < history->arrays; array++)
         h3_choose(&history->array_hashes[array], &wiring);

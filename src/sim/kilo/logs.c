@@ -106,7 +106,7 @@ static void walk_writes(kilo_hardware *hardware, kilo_warp *warp)
 static uint64_t filter_bit(const kilo_hardware *hardware, const sim_lane *step)
 {
     const uint32_t bits = hardware->settings[KILO_FILTER];
-    return bits == 0 ? 0 : UINT64_C(1) << chance_mix(kilo_cell_of(hardware, step)) % bits;
+    return bits == 0 ? 0 : UINT64_C(1) << random_mix(kilo_cell_of(hardware, step)) % bits;
 }
 
 void kilo_logs_load(kilo_hardware *hardware, kilo_warp *warp, uint32_t lanes)

@@ -3,7 +3,7 @@
 add_library(weft_trial STATIC random_body.c recorder.c trial.c)
 weft_target_defaults(weft_trial)
 target_include_directories(weft_trial PUBLIC .)
-target_link_libraries(weft_trial PUBLIC weft_gpu_objects weft_check weft_support cmocka::cmocka)
+target_link_libraries(weft_trial PUBLIC weft_gpu_objects weft_check cmocka::cmocka)
 
 weft_add_test(gpu_histories SOURCES engines.c LIBRARIES weft_trial)
 weft_add_test(gpu_histories_broken SOURCES broken.c LIBRARIES weft_trial)

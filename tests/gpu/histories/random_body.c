@@ -1,6 +1,6 @@
 #include "random_body.h"
 
-#include "support/random.h"
+#include "common/random.h"
 
 static weft_cell last_value;
 

@@ -1,8 +1,8 @@
 #include "recorder.h"
 
 #include "check/history.h"
+#include "common/random.h"
 #include "random_body.h"
-#include "support/random.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

@@ -1,8 +1,8 @@
 #include "trial.h"
 
+#include "common/random.h"
 #include "random_body.h"
 #include "recorder.h"
-#include "support/random.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,5 +1,5 @@
 foreach(part IN ITEMS time rules pipeline)
-    weft_add_test(dpu_sim_${part} SOURCES ${part}.c rig.c LIBRARIES weft_gpu_objects weft_support)
+    weft_add_test(dpu_sim_${part} SOURCES ${part}.c rig.c LIBRARIES weft_gpu_objects)
 endforeach()
 weft_add_test(dpu_sim_histories SOURCES histories.c rig.c LIBRARIES weft_trial)
 weft_tests_take_one_core()

@@ -1,8 +1,8 @@
 /* dpu-sim runs ahead and skips rounds. A model that does neither, and goes through every cycle,
  * must end each tasklet of a random program in the same cycle. */
+#include "common/random.h"
 #include "kernel/port/dpu_simulator.h"
 #include "rig.h"
-#include "support/random.h"
 
 enum {
     STEPS = 12

@@ -3,6 +3,7 @@
 
 #include "cluster/partition.h"
 #include "cluster/ranks.h"
+#include "common/random.h"
 
 #include <complex.h>
 #include <math.h>
@@ -24,9 +25,9 @@ static void *make_array(weft_powerlist_type type, size_t count, uint64_t seed)
 {
     void *array = malloc(count * weft_powerlist_type_size(type) + 1);
     assert_non_null(array);
+    random_source random = random_seeded(seed, 0);
     for (size_t i = 0; i < count * parts_of(type); i++) {
-        seed = seed * 6364136223846793005U + 1442695040888963407U;
-        int value = (int)(seed >> 60) - 8;
+        int value = (int)random_below(&random, 16) - 8;
         if (is_single(type))
             ((float *)array)[i] = (float)value;
         else

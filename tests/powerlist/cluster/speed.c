@@ -4,6 +4,8 @@
  *
  * The contenders take turns within each round, and a ratio is the median of the rounds' ratios, so
  * that a slow spell of the machine falls on both sides. Every result is compared with the first. */
+#include "common/random.h"
+
 #include <cblas.h>
 #include <fftw3-mpi.h>
 #include <math.h>
@@ -42,10 +44,11 @@ static void require(bool condition, const char *complaint)
 
 static double *make_array(size_t count)
 {
+    static random_source random;
     double *array = fftw_alloc_real(count);
     require(array, "no memory");
     for (size_t i = 0; i < count; i++)
-        array[i] = drand48() - 0.5;
+        array[i] = random_fraction(&random) - 0.5;
     return array;
 }
 

@@ -1,7 +1,7 @@
 /* Each algorithm against a naive one, over types, shapes, layouts, leaves and threads. Elements
  * are small integers, so that all but the Fourier transforms are exact. */
+#include "common/random.h"
 #include "support.h"
-#include "support/random.h"
 
 #include <complex.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Misra's laws, on random views. Views are equal when their elements have the same addresses. */
+#include "common/random.h"
 #include "support.h"
-#include "support/random.h"
 
 enum {
     TRIALS = 400,

@@ -1,6 +1,6 @@
 /* Bad input is refused with its cause, and nothing is written. */
+#include "common/random.h"
 #include "support.h"
-#include "support/random.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,4 +1,5 @@
 /* FFTs by cuFFT. On the device they lie end to end and run in place, with the work area after. */
+#include "common/arithmetic.h"
 #include "context.h"
 
 #include <cufft.h>
@@ -76,7 +77,7 @@ static void rearrange(const weft_leaf_fft *fft, char *to, weft_leaf_layout to_la
 static weft_status run_packed(const cuda_plan *plan, const void *input, void *output, size_t bytes)
 {
     weft_cuda_context *cuda = plan->cuda;
-    size_t work_at = (bytes + WORK_AREA_ALIGNMENT - 1) / WORK_AREA_ALIGNMENT * WORK_AREA_ALIGNMENT;
+    size_t work_at = round_up(bytes, WORK_AREA_ALIGNMENT);
     weft_status status = weft_cuda_reserve(cuda, work_at + plan->work_bytes);
     void *data = cuda->memory;
     if (status == WEFT_OK)

@@ -28,7 +28,7 @@ void sim_cache_init(const sim_machine *machine, sim_cache *cache, sim_tag *tags,
 /* The link to the line's fetch, or else the null link at the end of its list. */
 static sim_fetch **find_fetch(sim_cache *cache, uint64_t line)
 {
-    sim_fetch **link = &cache->fetches[chance_mix(line) % SIM_FETCH_LISTS];
+    sim_fetch **link = &cache->fetches[random_mix(line) % SIM_FETCH_LISTS];
     while (*link && (*link)->line != line)
         link = &(*link)->next;
     return link;

@@ -21,7 +21,7 @@ static uint32_t search_at_random(kilo_history_settings settings, kilo_id first, 
     kilo_history *history = kilo_history_create(&settings, first);
     assert_non_null(history);
     uint64_t written_by[ADDRESSES] = {0}; /* a count that does not wrap, or 0 */
-    sim_chance chance = {first};
+    random_source chance = {first};
     uint32_t false_writers = 0;
     for (uint64_t count = 1; count <= (uint64_t)WRITERS * step; count += step) {
         const kilo_id id = first + (kilo_id)(count - 1);

@@ -23,7 +23,7 @@ uint64_t written_at[MEMORY_WORDS];
 
 static struct {
     rig_plan plan;
-    sim_chance chance;
+    random_source chance;
     uint64_t now, order;
     size_t event_count;
     uint32_t submitted;

@@ -3,7 +3,7 @@
 #ifndef TESTS_GPU_KILO_UNITS_RIG_H
 #define TESTS_GPU_KILO_UNITS_RIG_H
 
-#include "sim/gpu/chance.h"
+#include "sim/chance.h"
 #include "sim/kilo/commit_unit.h"
 
 #include <setjmp.h>

@@ -15,7 +15,7 @@ typedef struct trial {
 } trial;
 
 /* Time passes between reads, so some views are torn. With few values, words often change back. */
-static void execute(transaction *running, sim_chance *chance, uint32_t addresses, uint64_t *now)
+static void execute(transaction *running, random_source *chance, uint32_t addresses, uint64_t *now)
 {
     *running = (transaction){.word_delay = chance_below(chance, 8) ? 0 : 300};
     running->reads.count = chance_below(chance, 6);
@@ -61,7 +61,7 @@ static trial run(kilo_history_settings history, uint32_t buffer_words, uint32_t 
                          .first = UINT32_MAX - TRANSACTIONS / 2,
                          .jitter = seed < SEEDS / 2 ? 30 : 1000,
                          .seed = seed});
-    sim_chance chance = {~seed};
+    random_source chance = {~seed};
     uint64_t now = 0;
     for (transaction *next = all; next < all + TRANSACTIONS; next++) {
         execute(next, &chance, addresses[seed % 3], &now);
