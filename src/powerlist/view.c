@@ -3,6 +3,7 @@
 
 #include "check.h"
 #include "error.h"
+#include "type.h"
 
 #include <stdalign.h>
 
@@ -52,8 +53,7 @@ weft_status weft_powerlist_view(const void *data, weft_powerlist_type type, unsi
         return WEFT_MISUSE;
     if (!weft_powerlist_type_size(type))
         return weft_powerlist_fail(WEFT_MISUSE, "%d is not a type of element", (int)type);
-    bool is_single = type == WEFT_POWERLIST_FLOAT || type == WEFT_POWERLIST_COMPLEX_FLOAT;
-    if ((uintptr_t)data % (is_single ? alignof(float) : alignof(double)) != 0)
+    if ((uintptr_t)data % (type_is_single(type) ? alignof(float) : alignof(double)) != 0)
         return weft_powerlist_fail(WEFT_MISUSE, "the data is not aligned for %s",
                                    weft_powerlist_type_name(type));
 

@@ -6,6 +6,7 @@
 #include "job.h"
 #include "partition.h"
 #include "ranks.h"
+#include "type.h"
 
 #include <string.h>
 
@@ -56,8 +57,7 @@ static weft_status check_product(const cluster_problem *problem, const void *a, 
 static weft_status check_fft(const cluster_problem *problem, const void *input, const void *output)
 {
     size_t length = problem->length;
-    if (problem->type != WEFT_POWERLIST_COMPLEX_FLOAT &&
-        problem->type != WEFT_POWERLIST_COMPLEX_DOUBLE)
+    if (!type_is_complex(problem->type))
         return weft_powerlist_fail(WEFT_MISUSE, "an FFT needs complex elements");
     if (length == 0 || (length & (length - 1)) != 0)
         return weft_powerlist_fail(WEFT_MISUSE, "the FFT's length, %zu, is not a power of two",

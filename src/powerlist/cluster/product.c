@@ -7,6 +7,7 @@
  *
  * Each step also carries a flag each way, so that a failure stops everyone within a few steps. */
 #include "transfer.h"
+#include "type.h"
 
 #if WEFT_HAS_MPI
 
@@ -249,7 +250,7 @@ static void finish_on_worker(product *product)
 
 static void add(weft_powerlist_type type, cluster_block sum, const void *packed)
 {
-    bool single = type == WEFT_POWERLIST_FLOAT || type == WEFT_POWERLIST_COMPLEX_FLOAT;
+    bool single = type_is_single(type);
     size_t parts = sum.row_bytes / (single ? sizeof(float) : sizeof(double));
     for (size_t row = 0; row < sum.rows; row++) {
         void *to = sum.start + row * sum.stride_bytes;

@@ -9,6 +9,7 @@
  * y lies in the output, so only a transform in place needs room for a copy. */
 #include "device.h"
 #include "error.h"
+#include "type.h"
 
 #include <complex.h>
 #include <math.h>
@@ -163,7 +164,7 @@ weft_status weft_leaves_plan(weft_leaves *leaves, const weft_leaf_fft *fft, cons
                              void *output, weft_leaf_plan **plan)
 {
     *plan = NULL;
-    if (fft->type != WEFT_POWERLIST_COMPLEX_FLOAT && fft->type != WEFT_POWERLIST_COMPLEX_DOUBLE)
+    if (!type_is_complex(fft->type))
         return weft_powerlist_fail(WEFT_MISUSE, "an FFT takes complex elements, not %s",
                                    weft_powerlist_type_name(fft->type));
     if (fft->length > SIZE_MAX / 2 / weft_powerlist_type_size(fft->type))

@@ -102,7 +102,7 @@ weft_status weft_plan_check_problem(const weft_powerlist_problem *problem)
     if (problem->length & (problem->length - 1))
         return weft_powerlist_fail(WEFT_MISUSE, "an FFT's length must be a power of two, not %zu",
                                    problem->length);
-    if (!has_imaginary_part(problem->type))
+    if (!type_is_complex(problem->type))
         return weft_powerlist_fail(WEFT_MISUSE, "an FFT needs complex elements, not %s",
                                    weft_powerlist_type_name(problem->type));
     return WEFT_OK;

@@ -3,20 +3,16 @@
 #define POWERLIST_PLAN_PROBLEM_H
 
 #include "common/arithmetic.h"
+#include "type.h"
 
 #include <weft/powerlist.h>
 
 weft_status weft_plan_check_problem(const weft_powerlist_problem *problem);
 
-static inline bool has_imaginary_part(weft_powerlist_type type)
-{
-    return type == WEFT_POWERLIST_COMPLEX_FLOAT || type == WEFT_POWERLIST_COMPLEX_DOUBLE;
-}
-
 static inline double product_operations(weft_powerlist_type type, size_t rows, size_t inner,
                                         size_t columns)
 {
-    return (has_imaginary_part(type) ? 8 : 2) * (double)rows * (double)inner * (double)columns;
+    return (type_is_complex(type) ? 8 : 2) * (double)rows * (double)inner * (double)columns;
 }
 
 /* The customary count, which is that of a radix-2 transform. */

@@ -4,20 +4,16 @@
 #include "cluster/partition.h"
 #include "cluster/ranks.h"
 #include "common/random.h"
+#include "type.h"
 
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_single(weft_powerlist_type type)
-{
-    return type == WEFT_POWERLIST_FLOAT || type == WEFT_POWERLIST_COMPLEX_FLOAT;
-}
-
 static size_t parts_of(weft_powerlist_type type)
 {
-    return type == WEFT_POWERLIST_FLOAT || type == WEFT_POWERLIST_DOUBLE ? 1 : 2;
+    return type_is_complex(type) ? 2 : 1;
 }
 
 /* Small whole numbers, whose products are exact in any order. */
@@ -28,7 +24,7 @@ static void *make_array(weft_powerlist_type type, size_t count, uint64_t seed)
     random_source random = random_seeded(seed, 0);
     for (size_t i = 0; i < count * parts_of(type); i++) {
         int value = (int)random_below(&random, 16) - 8;
-        if (is_single(type))
+        if (type_is_single(type))
             ((float *)array)[i] = (float)value;
         else
             ((double *)array)[i] = value;
@@ -42,7 +38,7 @@ static double complex element(weft_powerlist_type type, const void *array, size_
     for (size_t i = 0; i < parts_of(type); i++) {
         size_t at = index * parts_of(type) + i;
         parts[i] =
-            is_single(type) ? (double)((const float *)array)[at] : ((const double *)array)[at];
+            type_is_single(type) ? (double)((const float *)array)[at] : ((const double *)array)[at];
     }
     return parts[0] + parts[1] * (double complex)I;
 }
@@ -104,7 +100,7 @@ weft_status try_fft(weft_powerlist_type type, size_t length, bool inverse, bool 
         type, length, inverse, in_place ? output : input, output, &options, statistics);
     if (status == WEFT_OK) {
         reference_fft(expected, type, input, 0, 1, length, inverse ? 1 : -1);
-        double tolerance = (is_single(type) ? 1e-5 : 1e-13) * sqrt((double)length);
+        double tolerance = (type_is_single(type) ? 1e-5 : 1e-13) * sqrt((double)length);
         double scale = inverse ? (double)length : 1;
         for (size_t i = 0; i < length; i++)
             if (!(cabs(element(type, output, i) * scale - expected[i]) <= tolerance))

@@ -2,6 +2,7 @@
  * a skip, unless there is a second argument. */
 #include "error.h"
 #include "leaves/device.h"
+#include "type.h"
 
 #include <complex.h>
 #include <dlfcn.h>
@@ -29,22 +30,12 @@ static weft_leaf_device watched;
 static size_t memory_limit, index_limit;
 static array a, b, c, before;
 
-static bool is_complex(weft_powerlist_type type)
-{
-    return type == WEFT_POWERLIST_COMPLEX_FLOAT || type == WEFT_POWERLIST_COMPLEX_DOUBLE;
-}
-
-static bool is_single(weft_powerlist_type type)
-{
-    return type == WEFT_POWERLIST_FLOAT || type == WEFT_POWERLIST_COMPLEX_FLOAT;
-}
-
 /* Small whole numbers, whose products are exact in any order. */
 static void fill(array *values, weft_powerlist_type type, size_t seed)
 {
     for (size_t i = 0; i < (size_t)2 * ROOM; i++) {
         double value = (double)((i * i + seed) * 2654435761U % 1009 % 17) - 8;
-        if (is_single(type))
+        if (type_is_single(type))
             values->floats[i] = (float)value;
         else
             values->doubles[i] = value;
@@ -53,12 +44,12 @@ static void fill(array *values, weft_powerlist_type type, size_t seed)
 
 static double part(const array *values, weft_powerlist_type type, size_t i)
 {
-    return is_single(type) ? values->floats[i] : values->doubles[i];
+    return type_is_single(type) ? values->floats[i] : values->doubles[i];
 }
 
 static double complex at(const array *values, weft_powerlist_type type, size_t i)
 {
-    if (!is_complex(type))
+    if (!type_is_complex(type))
         return part(values, type, i);
     return part(values, type, 2 * i) + part(values, type, 2 * i + 1) * (double complex)I;
 }
@@ -191,7 +182,7 @@ static void check_fft(weft_leaves *leaves, weft_leaf_fft fft, bool in_place, siz
                 sum += at(&a, type, offset + t * fft.input.distance + i * fft.input.stride) *
                        roots[i * k % fft.length];
             size_t n = offset + t * fft.output.distance + k * fft.output.stride;
-            assert_true(cabs(at(&c, type, n) - sum) < (is_single(type) ? 1e-3 : 1e-11));
+            assert_true(cabs(at(&c, type, n) - sum) < (type_is_single(type) ? 1e-3 : 1e-11));
             written[n] = true;
         }
     }
