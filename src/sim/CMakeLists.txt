@@ -7,7 +7,7 @@ add_library(weft_sim STATIC
     atomics.c exhaustive.c explore.c fiber.c fiber_switch.S heap.c priorities.c scheduler.c
     store_buffers.c)
 weft_target_defaults(weft_sim)
-target_include_directories(weft_sim PUBLIC .. INTERFACE .)
+target_include_directories(weft_sim INTERFACE . ..)
 target_compile_options(weft_sim PUBLIC ${unsanitized})
 # Addresses decide which words share a record, so a replay needs the same ones.
 target_link_options(weft_sim INTERFACE -no-pie)
