@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bench/maps.h"
+#include "bench/maps/maps.h"
 #include "command.h"
 #include "options.h"
 #include "preloaded.h"

@@ -14,14 +14,14 @@ weft_add_test(bench_pim_checks SOURCES pim_checks_test.c faulty_device.c LIBRARI
 
 # The workloads on an engine that is wrong on purpose, chosen as any outside engine would be.
 add_library(bench_faulty_kernels OBJECT
-    ${PROJECT_SOURCE_DIR}/workloads/bench/bank_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/chains_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/handover_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/kmeans_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/pipeline_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/stock_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/tree_kernel.c
-    ${PROJECT_SOURCE_DIR}/workloads/bench/vacation_kernel.c)
+    ${PROJECT_SOURCE_DIR}/workloads/bench/bank/bank_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/chains/chains_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/handover/handover_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/kmeans/kmeans_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/pipeline/pipeline_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/stock/stock_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/tree/tree_kernel.c
+    ${PROJECT_SOURCE_DIR}/workloads/bench/vacation/vacation_kernel.c)
 weft_target_defaults(bench_faulty_kernels)
 target_link_libraries(bench_faulty_kernels PRIVATE weft_bench)
 target_compile_definitions(bench_faulty_kernels PRIVATE

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "portable/apriori.h"
+#include "portable/apriori/apriori.h"
 
 static const char small[] = "records=100,items=30,support=4";
 

@@ -4,15 +4,15 @@
 #include <weft/map.h>
 #include <weft/tree.h>
 
-#include "bench/bank.h"
-#include "bench/chains.h"
-#include "bench/handover.h"
-#include "bench/kmeans.h"
-#include "bench/maps.h"
-#include "bench/pipeline.h"
-#include "bench/stock.h"
-#include "bench/tree.h"
-#include "bench/vacation.h"
+#include "bench/bank/bank.h"
+#include "bench/chains/chains.h"
+#include "bench/handover/handover.h"
+#include "bench/kmeans/kmeans.h"
+#include "bench/maps/maps.h"
+#include "bench/pipeline/pipeline.h"
+#include "bench/stock/stock.h"
+#include "bench/tree/tree.h"
+#include "bench/vacation/vacation.h"
 
 static bench_job job;
 static void *data;

@@ -4,9 +4,9 @@
 #include <signal.h>
 #include <string.h>
 
-#include "bench/amount.h"
-#include "bench/bank.h"
+#include "bench/bank/bank.h"
 #include "bench/measure.h"
+#include "bench/structures/amount.h"
 #include "engine_faulty.h"
 
 engine_fault faulty_fault;

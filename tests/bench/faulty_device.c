@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "portable/cache_body.h"
+#include "portable/cache/cache_body.h"
 #include "portable/shards.h"
 #include "support/random.h"
 

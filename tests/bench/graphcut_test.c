@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "portable/graphcut.h"
+#include "portable/graphcut/graphcut.h"
 
 static const char small[] = "width=12,height=9";
 

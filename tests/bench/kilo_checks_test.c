@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "portable/cloth.h"
-#include "portable/octree_body.h"
+#include "portable/cloth/cloth.h"
+#include "portable/octree/octree_body.h"
 
 static const char poor_accounts[] = "accounts=8,balance=60";
 static const char small_shirts[] = "around=5,rows=4,iterations=3";

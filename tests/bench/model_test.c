@@ -1,8 +1,8 @@
 /* The tree and the list answer as an array of flags does. */
 #include "fixture.h"
 
-#include "bench/chain_access.h"
-#include "bench/red_black_access.h"
+#include "bench/chains/chain_access.h"
+#include "bench/structures/red_black_access.h"
 
 enum {
     RANGE = 200,

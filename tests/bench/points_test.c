@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "bench/points.h"
+#include "bench/kmeans/points.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1
 

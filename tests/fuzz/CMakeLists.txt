@@ -37,7 +37,8 @@ endfunction()
 # Apart from their libraries, so that fuzzing does not wait for every engine to be instrumented.
 set(workloads ${PROJECT_SOURCE_DIR}/workloads)
 set(arrays ${PROJECT_SOURCE_DIR}/cli/powerlist)
-add_library(fuzzed_readers STATIC ${workloads}/bench/allocate.c ${workloads}/bench/points.c
+add_library(fuzzed_readers STATIC
+    ${workloads}/bench/allocate.c ${workloads}/bench/kmeans/points.c
     ${workloads}/route/board.c ${workloads}/route/board_read.c
     ${arrays}/array.c ${arrays}/npy.c ${arrays}/npy_header.c)
 weft_target_defaults(fuzzed_readers)

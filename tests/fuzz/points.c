@@ -1,6 +1,6 @@
 /* Any points that are accepted are finite and within the limits. The reader takes a path, and goes
  * partly by its EXTENSION, so each input is put in a temporary file. */
-#include "bench/points.h"
+#include "bench/kmeans/points.h"
 
 #include "fuzz.h"
 

@@ -1,10 +1,11 @@
-# The workloads of `weft bench` and the harness that measures them. Headers are included as
-# "bench/NAME.h".
+# The workloads of `weft bench` on the host. This folder is the harness that measures them, each
+# workload has a folder below it, and structures/ holds the data that several of them use.
 
 add_library(weft_bench STATIC
-    allocate.c amount.c energy.c measure.c settings.c workload.c
-    bank.c chains.c handover.c kmeans.c maps.c pipeline.c points.c red_black.c set.c stock.c
-    tree.c vacation.c)
+    allocate.c energy.c measure.c settings.c workload.c
+    structures/amount.c structures/red_black.c structures/set.c
+    bank/bank.c chains/chains.c handover/handover.c kmeans/kmeans.c kmeans/points.c maps/maps.c
+    pipeline/pipeline.c stock/stock.c tree/tree.c vacation/vacation.c)
 weft_target_defaults(weft_bench)
 target_link_libraries(weft_bench PUBLIC m)
 
@@ -12,17 +13,19 @@ target_link_libraries(weft_bench PUBLIC m)
 target_compile_definitions(weft_bench PRIVATE ENGINE_HEADER="engine_none.h")
 
 weft_add_per_engine(weft_bench LIBRARIES weft_support
-    SOURCES bank_kernel.c chains_kernel.c kmeans_kernel.c pipeline_kernel.c tree_kernel.c
-            vacation_kernel.c)
+    SOURCES bank/bank_kernel.c chains/chains_kernel.c kmeans/kmeans_kernel.c
+            pipeline/pipeline_kernel.c tree/tree_kernel.c vacation/vacation_kernel.c)
 weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES locks
-    SOURCES bank_kernel.c chains_kernel.c)
-weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES rwlock SOURCES bank_kernel.c)
+    SOURCES bank/bank_kernel.c chains/chains_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES rwlock SOURCES bank/bank_kernel.c)
 weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft weft_resumable mutex
-    SOURCES handover_kernel.c)
+    SOURCES handover/handover_kernel.c)
 weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft mrv phases mutex
-    SOURCES stock_kernel.c)
-weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES mrv phases SOURCES vacation_kernel.c)
-weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft mutex SOURCES maps_kernel.c)
+    SOURCES stock/stock_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES mrv phases
+    SOURCES vacation/vacation_kernel.c)
+weft_add_per_engine(weft_bench LIBRARIES weft_support ENGINES weft mutex
+    SOURCES maps/maps_kernel.c)
 
 # The maps of libweft once more, with no transactions. They are linted as part of the library.
 set(containers ${PROJECT_SOURCE_DIR}/src/containers)
@@ -31,7 +34,7 @@ weft_target_defaults(weft_plain_containers)
 set_target_properties(weft_plain_containers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 target_link_libraries(weft_plain_containers PRIVATE weft_engines)
 target_compile_options(weft_plain_containers PRIVATE
-    "SHELL:-include '${CMAKE_CURRENT_SOURCE_DIR}/plain_containers.h'")
+    "SHELL:-include '${CMAKE_CURRENT_SOURCE_DIR}/maps/plain_containers.h'")
 target_sources(weft_bench PRIVATE $<TARGET_OBJECTS:weft_plain_containers>)
 
 function(weft_find_urcu)
@@ -46,8 +49,9 @@ function(weft_find_urcu)
         weft_leave_out("the urcu engine" "userspace RCU was not found")
         return()
     endif()
-    target_sources(weft_bench PRIVATE urcu_map.c)
-    set_source_files_properties(urcu_map.c PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
+    target_sources(weft_bench PRIVATE maps/urcu_map.c)
+    set_source_files_properties(maps/urcu_map.c PROPERTIES
+        INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
     target_include_directories(weft_bench SYSTEM PRIVATE ${URCU_INCLUDE_DIR})
     target_compile_definitions(weft_bench PUBLIC WEFT_HAVE_URCU)
     target_link_libraries(weft_bench PUBLIC ${URCU_CDS_LIBRARY} ${URCU_QSBR_LIBRARY})

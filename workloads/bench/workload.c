@@ -2,15 +2,15 @@
 
 #include <string.h>
 
-#include "bank.h"
-#include "chains.h"
-#include "handover.h"
-#include "kmeans.h"
-#include "maps.h"
-#include "pipeline.h"
-#include "stock.h"
-#include "tree.h"
-#include "vacation.h"
+#include "bench/bank/bank.h"
+#include "bench/chains/chains.h"
+#include "bench/handover/handover.h"
+#include "bench/kmeans/kmeans.h"
+#include "bench/maps/maps.h"
+#include "bench/pipeline/pipeline.h"
+#include "bench/stock/stock.h"
+#include "bench/tree/tree.h"
+#include "bench/vacation/vacation.h"
 
 const bench_workload *const bench_workloads[] = {
     &bank_workload,        &hashtable_workload,

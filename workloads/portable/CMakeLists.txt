@@ -1,19 +1,15 @@
-# The workloads that run through weft/gpu.h. Headers are included as "portable/NAME.h".
+# The workloads that run through weft/gpu.h. This folder is their harness, and each has a folder
+# below it.
 
-# NAME has the descriptor portable_NAME in NAME.c, and the body NAME_body in NAME_body.h.
+# NAME/ has the descriptor portable_NAME in NAME.c, and the body NAME_body in NAME_body.h.
 set(workloads apriori array atm bank cache cloth graphcut hashtable intervals kmeans labyrinth list
     mesh octree)
 # The one body that has two.
 string(REPLACE "array" "array_a;array_b" descriptors "${workloads}")
 
-add_library(weft_portable STATIC cache_check.c cache_model.c forms.c measure.c shards.c workload.c)
+add_library(weft_portable STATIC forms.c measure.c shards.c workload.c)
 weft_target_defaults(weft_portable)
 target_include_directories(weft_portable PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_sources(weft_portable PRIVATE apriori_baskets.c apriori_check.c)
-target_sources(weft_portable PRIVATE graphcut_check.c graphcut_passes.c)
-target_sources(weft_portable PRIVATE mesh_copy.c mesh_passes.c)
-target_sources(weft_portable PRIVATE cloth_check.c)
-target_sources(weft_portable PRIVATE labyrinth_check.c labyrinth_maze.c)
 target_link_libraries(weft_portable PUBLIC weft_bench weft_mesh weft_route)
 # Rounding decides what a body does, and one seed must simulate alike on every host.
 target_compile_options(weft_portable PRIVATE -ffp-contract=off)
@@ -37,11 +33,12 @@ endfunction()
 
 # NAME_body.inc is the text of a body for OpenCL, as the initialiser of an array.
 foreach(name IN LISTS workloads)
-    read_with_includes(portable/${name}_body.h text)
+    read_with_includes(portable/${name}/${name}_body.h text)
     string(HEX "${text}" bytes)
     string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes "${bytes}")
     file(CONFIGURE OUTPUT ${name}_body.inc CONTENT "${bytes}0\n")
-    target_sources(weft_portable PRIVATE ${name}.c)
+    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+    target_sources(weft_portable PRIVATE ${sources})
 endforeach()
 
 # The kernels for forms.c. nvcc takes seconds for each, so by default every body gets the first
@@ -52,7 +49,7 @@ if(WEFT_CUDA_KERNELS)
     set(chosen ${workloads})
     foreach(engine IN LISTS weft_gpu_engines)
         list(TRANSFORM chosen APPEND _body OUTPUT_VARIABLE bodies)
-        list(TRANSFORM bodies APPEND .h OUTPUT_VARIABLE files)
+        list(TRANSFORM chosen REPLACE "(.+)" "\\1/\\1_body.h" OUTPUT_VARIABLE files)
         weft_add_cuda_kernels(weft_portable FILES ${files} BODIES ${bodies} ENGINES ${engine}
             OPTIONS -I${PROJECT_SOURCE_DIR}/workloads)
         string(REPLACE _ - label ${engine})

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bench/stock.h"
+#include "bench/stock/stock.h"
 #include "sim/engine.h"
 #include "support/busy.h"
 

@@ -1,0 +1,194 @@
+#include "points.h"
+
+#include <errno.h>
+#include <float.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "bench/allocate.h"
+#include "support/random.h"
+#include "support/signatures.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary points are read as they are");
+
+/* Memory grows with what has been read, never with what a header claims. */
+typedef struct value_list {
+    float *values;
+    size_t count;
+    size_t capacity;
+} value_list;
+
+static void append(value_list *list, float value)
+{
+    if (list->count == list->capacity) {
+        list->capacity = list->capacity ? 2 * list->capacity : 1024;
+        list->values = realloc(list->values, list->capacity * sizeof(float));
+        if (!list->values)
+            bench_out_of_memory();
+    }
+    list->values[list->count++] = value;
+}
+
+__attribute__((format(printf, 3, 4))) static bool fail(char *error, const char *name,
+                                                       const char *format, ...)
+{
+    char cause[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    snprintf(error, TEXT_ERROR_SIZE, "%s: %s", name, cause);
+    return false;
+}
+
+static bool read_binary(FILE *stream, const char *name, value_list *list, uint32_t *dimensions,
+                        char *error)
+{
+    int32_t header[2];
+    if (fread(header, sizeof header, 1, stream) != 1)
+        return fail(error, name, "the file ends inside its header");
+    int32_t rows = header[0];
+    int32_t columns = header[1];
+    if (columns < 1 || columns > POINTS_MOST_DIMENSIONS)
+        return fail(error, name, "the header says %d columns; there must be 1 to %d", columns,
+                    POINTS_MOST_DIMENSIONS);
+    if (rows < 1 || rows > POINTS_MOST_VALUES / columns)
+        return fail(error, name, "the header says %d rows; there must be 1 to %d", rows,
+                    POINTS_MOST_VALUES / columns);
+
+    for (int32_t index = 0; index < rows * columns; index++) {
+        float value = 0;
+        if (fread(&value, sizeof value, 1, stream) != 1)
+            return fail(error, name, "the file ends in row %d of %d", index / columns + 1, rows);
+        if (!isfinite(value))
+            return fail(error, name, "value %d of row %d is not a finite number",
+                        index % columns + 1, index / columns + 1);
+        append(list, value);
+    }
+    if (getc(stream) != EOF)
+        return fail(error, name, "the file goes on after the %d rows of its header", rows);
+    *dimensions = (uint32_t)columns;
+    return true;
+}
+
+/* The first line sets the number of dimensions. */
+static bool read_line(text_reader *reader, value_list *list, uint32_t *dimensions)
+{
+    int64_t id = 0;
+    if (!text_integer(reader, "the point's id", INT64_MIN, INT64_MAX, &id))
+        return false;
+    uint32_t found = 0;
+    do {
+        double value = 0;
+        if (!text_real(reader, "a value", &value))
+            return false;
+        if (fabs(value) > FLT_MAX)
+            return text_fail(reader, "the value %g is too large", value);
+        if (++found > POINTS_MOST_DIMENSIONS)
+            return text_fail(reader, "a point has at most %d values", POINTS_MOST_DIMENSIONS);
+        if (list->count == POINTS_MOST_VALUES)
+            return text_fail(reader, "a file has at most %d values", POINTS_MOST_VALUES);
+        append(list, (float)value);
+    } while (text_has_token(reader));
+
+    if (*dimensions != 0 && found != *dimensions)
+        return text_fail(reader, "expected %u values after the id, as in the first point, found %u",
+                         *dimensions, found);
+    *dimensions = found;
+    return true;
+}
+
+static bool read_text(FILE *stream, const char *name, value_list *list, uint32_t *dimensions,
+                      char *error)
+{
+    text_reader reader;
+    text_open_stream(&reader, stream, name);
+    while (text_next_line(&reader))
+        read_line(&reader, list, dimensions);
+    if (list->count == 0)
+        text_fail(&reader, "the file has no points");
+    text_close(&reader);
+    memcpy(error, reader.error, TEXT_ERROR_SIZE);
+    return !text_failed(&reader);
+}
+
+typedef struct file_start {
+    unsigned char bytes[8];
+    size_t size;
+} file_start;
+
+/* Pipes cannot seek, so the bytes are pushed back; glibc and musl both have room for eight. */
+static file_start peek(FILE *stream)
+{
+    file_start start;
+    start.size = fread(start.bytes, 1, sizeof start.bytes, stream);
+    for (size_t index = start.size; index > 0; index--)
+        ungetc(start.bytes[index - 1], stream);
+    return start;
+}
+
+/* A valid binary header ends in two zero bytes, which text does not have there, even as UTF-16. The
+ * name decides for a damaged one. */
+static bool is_binary(const file_start *start, const char *name)
+{
+    const char *extension = strrchr(name, '.');
+    return (start->size == sizeof start->bytes && start->bytes[6] == 0 && start->bytes[7] == 0) ||
+           (extension && strcasecmp(extension, ".bin") == 0);
+}
+
+bool points_read(point_set *points, const char *path, char error[TEXT_ERROR_SIZE])
+{
+    bool standard = strcmp(path, "-") == 0;
+    const char *name = standard ? "standard input" : path;
+    FILE *stream = standard ? stdin : fopen(path, "rb");
+    if (!stream)
+        return fail(error, name, "%s", strerror(errno));
+
+    value_list list = {0};
+    uint32_t dimensions = 0;
+    const file_start start = peek(stream);
+    const bool binary = is_binary(&start, name);
+    bool read = (binary ? read_binary : read_text)(stream, name, &list, &dimensions, error);
+    /* Only after a failure, since a count of rows may look like a signature. */
+    const char *advice = binary && !read ? signature_advice(start.bytes, start.size) : NULL;
+    if (advice)
+        fail(error, name, "%s", advice);
+    if (ferror(stream))
+        read = fail(error, name, "%s", strerror(errno));
+    if (!standard)
+        fclose(stream);
+    if (!read || dimensions == 0) {
+        free(list.values);
+        return false;
+    }
+    *points = (point_set){(uint32_t)(list.count / dimensions), dimensions, list.values};
+    return true;
+}
+
+void points_write(const point_set *points, FILE *stream)
+{
+    const uint32_t header[] = {points->count, points->dimensions};
+    fwrite(header, sizeof header, 1, stream);
+    fwrite(points->values, sizeof(float), (size_t)points->count * points->dimensions, stream);
+}
+
+point_set points_generate(uint32_t count, uint32_t dimensions, uint32_t centres, uint64_t seed)
+{
+    point_set points = {count, dimensions,
+                        bench_allocate((size_t)count * dimensions, sizeof(float))};
+    random_source random = random_seeded(seed, 0);
+    float *value = points.values;
+    for (uint32_t point = 0; point < count; point++) {
+        random_source centre = random_seeded(~seed, random_below(&random, centres));
+        for (uint32_t axis = 0; axis < dimensions; axis++) {
+            double middle = random_fraction(&centre);
+            double offset = random_fraction(&random);
+            offset -= random_fraction(&random);
+            *value++ = (float)(middle + offset / 4);
+        }
+    }
+    return points;
+}
