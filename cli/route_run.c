@@ -3,7 +3,7 @@
 #include "engines.h"
 #include "route.h"
 #include "route/check.h"
-#include "support/timing.h"
+#include "support/median.h"
 
 #include <errno.h>
 #include <string.h>
@@ -120,11 +120,11 @@ static void print_table(FILE *report, const board *board, const route_options *o
             continue;
         }
         size_t threads = threads_for(options, engine);
-        size_t routed = (size_t)timing_median(table[engine].routed, rounds);
+        size_t routed = (size_t)median_of(table[engine].routed, rounds);
         int width = print_engine(report, name, threads);
         fprintf(report, "%*s %7zu %8.4f %7.2fx %8zu %9zu\n", NAME_WIDTH - width, "", threads,
-                timing_median(table[engine].seconds, rounds),
-                timing_median(table[engine].speedups, rounds), routed, board->joint_count - routed);
+                median_of(table[engine].seconds, rounds), median_of(table[engine].speedups, rounds),
+                routed, board->joint_count - routed);
     }
     fprintf(report, "\nMedians of %zu alternating round%s. Every run passed its check.\n", rounds,
             rounds == 1 ? "" : "s");

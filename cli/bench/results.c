@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/timing.h"
+#include "support/median.h"
 
 static double rate_of(const bench_sample *sample)
 {
@@ -35,7 +35,7 @@ static json_t *median_ratio(const bench_series *series, const bench_sample *divi
         if (rate_of(&divisors[round]) > 0)
             ratios[count++] = rate_of(&series->samples[round]) / rate_of(&divisors[round]);
     }
-    json_t *ratio = count > 0 ? json_real(timing_median(ratios, count)) : json_null();
+    json_t *ratio = count > 0 ? json_real(median_of(ratios, count)) : json_null();
     free(ratios);
     return ratio;
 }
@@ -51,7 +51,7 @@ static rate_range range_of(const bench_sample *samples, size_t count)
     double *rates = bench_allocate(count, sizeof *rates);
     for (size_t round = 0; round < count; round++)
         rates[round] = rate_of(&samples[round]);
-    double median = timing_median(rates, count);
+    double median = median_of(rates, count);
     rate_range range = {rates[0], median, rates[count - 1]};
     free(rates);
     return range;

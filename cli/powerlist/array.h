@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "support/random.h"
+#include "common/random.h"
 
 typedef struct element_type {
     bool is_double;

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 
 #include "command.h"
+#include "common/clock.h"
 #include "npy.h"
+#include "support/median.h"
 #include "support/output_file.h"
-#include "support/timing.h"
 
 void ranks_summon(void)
 {
@@ -62,12 +63,12 @@ static int prepare_and_compute(job *job, double *median_seconds)
     double seconds[MOST_REPEATS];
     for (size_t round = 0; status == STATUS_DONE && round < job->options.repeats; round++) {
         command_progress("computing");
-        const double start = timing_now();
+        const double start = clock_seconds();
         status = status_of_library(job->operation->compute(job));
-        seconds[round] = timing_now() - start;
+        seconds[round] = clock_seconds() - start;
     }
     if (status == STATUS_DONE)
-        *median_seconds = timing_median(seconds, job->options.repeats);
+        *median_seconds = median_of(seconds, job->options.repeats);
     return status;
 }
 

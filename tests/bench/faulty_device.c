@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/random.h"
 #include "portable/cache/cache_body.h"
 #include "portable/shards.h"
-#include "support/random.h"
 
 struct weft_gpu_cells {
     weft_cell *now, *snapshot;

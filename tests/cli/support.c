@@ -1,8 +1,9 @@
 /* The small parts of the support library. */
+#include "common/clock.h"
+#include "common/random.h"
 #include "support/markup.h"
-#include "support/random.h"
+#include "support/median.h"
 #include "support/team.h"
-#include "support/timing.h"
 
 #include <pthread.h>
 #include <setjmp.h>
@@ -52,8 +53,8 @@ static void random_numbers_repeat_and_spread(void **state)
 static void medians_of_odd_and_even_counts(void **state)
 {
     (void)state;
-    assert_true(timing_median((double[]){9, 1, 2}, 3) == 2);
-    assert_true(timing_median((double[]){9, 1, 4, 2}, 4) == 3);
+    assert_true(median_of((double[]){9, 1, 2}, 3) == 2);
+    assert_true(median_of((double[]){9, 1, 4, 2}, 4) == 3);
 }
 
 enum {
@@ -78,9 +79,9 @@ static void members_run_once_and_side_by_side(void **state)
     meeting meeting = {0};
     pthread_barrier_init(&meeting.barrier, NULL, MEMBERS);
     double seconds;
-    double before = timing_now();
+    double before = clock_seconds();
     assert_int_equal(team_run(MEMBERS, meet, &meeting, &seconds), 0);
-    assert_true(seconds > 0 && seconds <= timing_now() - before);
+    assert_true(seconds > 0 && seconds <= clock_seconds() - before);
     for (int i = 0; i < MEMBERS; i++)
         assert_int_equal(meeting.visits[i], 1);
     pthread_barrier_destroy(&meeting.barrier);

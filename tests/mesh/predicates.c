@@ -1,7 +1,7 @@
 /* The predicates on each device, against GMP's rational numbers. */
+#include "common/random.h"
 #include "fixture.h"
 #include "signs_body.h"
-#include "support/random.h"
 
 #include <gmp.h>
 #include <weft/gpu.h>

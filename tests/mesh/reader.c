@@ -1,6 +1,6 @@
+#include "common/random.h"
 #include "fixture.h"
 #include "mesh/edges.h"
-#include "support/random.h"
 
 #include <unistd.h>
 

@@ -4,7 +4,7 @@
 #include "program.h"
 #include "tokens.h"
 
-#include "support/random.h"
+#include "common/random.h"
 
 #include <weft.h>
 

@@ -3,8 +3,8 @@
 #include "stage.h"
 #include "tally.h"
 
-#include "support/random.h"
-#include "support/timing.h"
+#include "common/clock.h"
+#include "common/random.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -183,10 +183,10 @@ int main(int count, char **arguments)
     catch_fatal_signals();
 
     tally totals = {0};
-    const double deadline = timing_now() + (double)asked.seconds;
+    const double deadline = clock_seconds() + (double)asked.seconds;
     do
         try_program(&asked, asked.seed + totals.programs, &totals);
-    while (asked.seconds ? timing_now() < deadline : totals.programs < asked.programs);
+    while (asked.seconds ? clock_seconds() < deadline : totals.programs < asked.programs);
     if (asked.print)
         return 0;
     tally_print(&totals, stdout);

@@ -3,7 +3,7 @@
 #include "stage.h"
 
 #include "../../src/core/thread.h"
-#include "support/random.h"
+#include "common/random.h"
 
 #include <limits.h>
 

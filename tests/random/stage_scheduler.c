@@ -2,8 +2,8 @@
  * exactly, and WEFT_SIM_TRACE=1 shows each of its steps. */
 #include "stage.h"
 
+#include "common/random.h"
 #include "sim/engine.h"
-#include "support/random.h"
 
 #include <inttypes.h>
 

@@ -1,9 +1,9 @@
 /* The search, the transaction and the whole router, on every engine. */
+#include "common/random.h"
 #include "fixture.h"
 #include "route/check.h"
 #include "route/claim.h"
 #include "route/search.h"
-#include "support/random.h"
 
 enum {
     SIDE = 9,

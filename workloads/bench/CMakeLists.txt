@@ -50,8 +50,6 @@ function(weft_find_urcu)
         return()
     endif()
     target_sources(weft_bench PRIVATE maps/urcu_map.c)
-    set_source_files_properties(maps/urcu_map.c PROPERTIES
-        INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
     target_include_directories(weft_bench SYSTEM PRIVATE ${URCU_INCLUDE_DIR})
     target_compile_definitions(weft_bench PUBLIC WEFT_HAVE_URCU)
     target_link_libraries(weft_bench PUBLIC ${URCU_CDS_LIBRARY} ${URCU_QSBR_LIBRARY})

@@ -4,9 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/arithmetic.h"
+
 void *bench_allocate(size_t count, size_t size)
 {
-    size_t bytes = (count * size + BENCH_ALIGNMENT - 1) / BENCH_ALIGNMENT * BENCH_ALIGNMENT;
+    size_t bytes = round_up(count * size, BENCH_ALIGNMENT);
     void *memory = aligned_alloc(BENCH_ALIGNMENT, bytes);
     if (!memory)
         bench_out_of_memory();

@@ -12,9 +12,9 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "energy.h"
 #include "support/team.h"
-#include "support/timing.h"
 
 /* The team is the workers and, last, a timekeeper, which sleeps and then tells them to stop. They
  * go through a warm-up, which takes the page faults, and then through the measured phase. */
@@ -82,9 +82,9 @@ static void work(measurement *self, bench_worker *worker, struct interval *inter
         worker->commits = 0;
         worker->attempts = 0;
         pthread_barrier_wait(&self->whole_team);
-        interval->start = timing_now();
+        interval->start = clock_seconds();
         self->kernel->run(self->data, worker);
-        interval->end = timing_now();
+        interval->end = clock_seconds();
         pthread_barrier_wait(&self->whole_team);
     }
     self->kernel->leave();

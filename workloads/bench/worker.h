@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "allocate.h"
-#include "support/random.h"
+#include "common/random.h"
 
 enum {
     BENCH_TALLIES = 4,
@@ -74,7 +74,7 @@ static inline uint32_t bench_scale(uint64_t bits, uint32_t bound)
  * these, errors do not cancel. */
 static inline uint64_t bench_hash(uint64_t value)
 {
-    value = (value + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    value = (value + 1) * GOLDEN_RATIO_64;
     return value ^ (value >> 32);
 }
 

@@ -1,7 +1,7 @@
 #include "mesh/delaunay.h"
 
+#include "common/random.h"
 #include "mesh/edges.h"
-#include "support/random.h"
 
 #include <stdlib.h>
 

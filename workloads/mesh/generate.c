@@ -1,5 +1,5 @@
+#include "common/random.h"
 #include "mesh/delaunay.h"
-#include "support/random.h"
 
 #include <stdlib.h>
 

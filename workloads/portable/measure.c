@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/clock.h"
 #include "shards.h"
-#include "support/timing.h"
 
 /* What keeps a device busy for a fraction of a second. */
 typedef struct effort {
@@ -70,9 +70,9 @@ weft_status portable_measure(portable_bench *bench, portable_run *run, bench_sam
     if (status != WEFT_OK)
         return status;
 
-    const double began = timing_now();
+    const double began = clock_seconds();
     status = bench->workload->run(data->own, run);
-    *sample = (bench_sample){.seconds = timing_now() - began,
+    *sample = (bench_sample){.seconds = clock_seconds() - began,
                              .commits = run->totals.commits,
                              .aborts = run->totals.aborts};
     if (run->totals.cycles > 0)

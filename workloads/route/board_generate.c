@@ -1,6 +1,6 @@
 /* A made-up board: chips stand in rows, and buses join runs of their pins, mostly to neighbours. */
+#include "common/random.h"
 #include "route/board.h"
-#include "support/random.h"
 
 enum {
     COLUMNS = 8,

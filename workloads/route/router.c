@@ -6,10 +6,10 @@
  */
 #include "route/router.h"
 
+#include "common/random.h"
 #include "route/claim.h"
 #include "route/search.h"
 #include "support/busy.h"
-#include "support/random.h"
 #include "support/team.h"
 
 #include <errno.h>

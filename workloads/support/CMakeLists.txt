@@ -1,9 +1,11 @@
-# What every workload and command needs. Headers are included as "support/NAME.h".
+# What every workload and command needs. Headers are included as "support/NAME.h", and those
+# shared with the libraries as "common/NAME.h".
 find_package(Threads REQUIRED)
 
 add_library(weft_support STATIC
-    busy.c markup.c numbers.c output_file.c signatures.c team.c text_reader.c text_tokens.c timing.c)
+    busy.c markup.c median.c numbers.c output_file.c signatures.c team.c text_reader.c
+    text_tokens.c)
 weft_target_defaults(weft_support)
-target_include_directories(weft_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
+target_include_directories(weft_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/.." ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(weft_support PUBLIC _GNU_SOURCE)
 target_link_libraries(weft_support PUBLIC Threads::Threads)

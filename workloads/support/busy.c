@@ -1,6 +1,7 @@
 #include "support/busy.h"
 
-#include "support/timing.h"
+#include "common/clock.h"
+#include "support/median.h"
 
 enum {
     TRIALS = 16,
@@ -20,11 +21,11 @@ static double measure_step(void)
 {
     double seconds[TRIALS];
     for (int trial = 0; trial < TRIALS; trial++) {
-        double start = timing_now();
+        double start = clock_seconds();
         busy_compute(1, 1, TRIAL_STEPS);
-        seconds[trial] = timing_now() - start;
+        seconds[trial] = clock_seconds() - start;
     }
-    double median = timing_median(seconds, TRIALS);
+    double median = median_of(seconds, TRIALS);
     return median > 0 ? median / TRIAL_STEPS : 1e-9; /* a guess, if the clock is too coarse */
 }
 

@@ -1,6 +1,6 @@
 #include "support/team.h"
 
-#include "support/timing.h"
+#include "common/clock.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -63,9 +63,9 @@ static void *member_main(void *argument)
     while (atomic_load(&team->arrived) < team->size)
         sched_yield();
 
-    member->start = timing_now();
+    member->start = clock_seconds();
     team->work(team->shared, member->number);
-    member->end = timing_now();
+    member->end = clock_seconds();
     return NULL;
 }
 

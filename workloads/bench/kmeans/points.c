@@ -9,7 +9,7 @@
 #include <strings.h>
 
 #include "bench/allocate.h"
-#include "support/random.h"
+#include "common/random.h"
 #include "support/signatures.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary points are read as they are");

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "apriori.h"
-#include "support/random.h"
+#include "common/random.h"
 
 enum {
     MEAN_BASKET = 5,

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "atm_body.h"
+#include "common/random.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 enum {
     LARGEST_AMOUNT = 100

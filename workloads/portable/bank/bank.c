@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "bank_body.h"
+#include "common/random.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 enum {
     OPENING_BALANCE = 1000,

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/random.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 enum {
     MOST_REQUESTS = 1 << 25

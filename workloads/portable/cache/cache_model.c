@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "bench/allocate.h"
-#include "support/random.h"
+#include "common/random.h"
 
 void cache_spell_key(const cache_shape *shape, uint32_t key, weft_cell words[CACHE_KEY_WORDS])
 {

@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/random.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 /* The most that a particle starts from its place on each axis. Rows are 1 apart. */
 static const double disturbance = 0.25;

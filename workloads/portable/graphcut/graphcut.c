@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/random.h"
+#include "common/random.h"
 
 enum {
     DISCS = 4,

@@ -6,9 +6,9 @@
  * names one of them or a gap between them. */
 #include <stdlib.h>
 
+#include "common/random.h"
 #include "hashtable_body.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 typedef struct hashtable {
     bool fills;

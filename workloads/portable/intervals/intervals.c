@@ -3,9 +3,9 @@
  * replay them. */
 #include <stdlib.h>
 
+#include "common/random.h"
 #include "intervals_body.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 typedef struct intervals {
     size_t objects, count;

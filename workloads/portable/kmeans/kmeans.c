@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "bench/kmeans/points.h"
+#include "common/random.h"
 #include "kmeans_body.h"
 #include "portable/shards.h"
-#include "support/random.h"
 
 enum {
     MOST_POINTS_IN_SHARD = 1 << 20 /* so that a total fits a cell */

@@ -1,9 +1,9 @@
 /* Mazes, and their form in cells. */
 #include <stdlib.h>
 
+#include "common/random.h"
 #include "labyrinth.h"
 #include "labyrinth_body.h"
-#include "support/random.h"
 
 static point draw_end(const board *maze, bool *is_taken, random_source *random)
 {

@@ -5,9 +5,9 @@
  * or a gap between them. A node is used once, so a reply says which one it saw. */
 #include <stdlib.h>
 
+#include "common/random.h"
 #include "list_body.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 typedef struct list {
     uint32_t range;

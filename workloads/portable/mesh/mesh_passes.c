@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/random.h"
+#include "common/random.h"
 
 typedef struct refinement {
     portable_run *run;

@@ -10,9 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/random.h"
 #include "octree_body.h"
 #include "portable/workload.h"
-#include "support/random.h"
 
 typedef struct octree {
     uint32_t stars, width; /* the most stars on their way */

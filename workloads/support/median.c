@@ -1,14 +1,6 @@
-#include "support/timing.h"
+#include "support/median.h"
 
 #include <stdlib.h>
-#include <time.h>
-
-double timing_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static int compare_values(const void *left, const void *right)
 {
@@ -17,7 +9,7 @@ static int compare_values(const void *left, const void *right)
     return (first > second) - (first < second);
 }
 
-double timing_median(double *values, size_t count)
+double median_of(double *values, size_t count)
 {
     qsort(values, count, sizeof *values, compare_values);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
