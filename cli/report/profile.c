@@ -1,6 +1,7 @@
 #include "profile.h"
 
 #include "names.h"
+#include "support/growth.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -47,7 +48,7 @@ static size_t read_word(text_reader *reader, const char *const *words, size_t co
     return index;
 }
 
-/* Makes room for one more item. The capacity is the next power of two. Null on failure. */
+/* Makes room for one more item. Null on failure. */
 static void *grow(text_reader *reader, void *items, size_t count, size_t size, size_t limit,
                   const char *what)
 {
@@ -55,9 +56,7 @@ static void *grow(text_reader *reader, void *items, size_t count, size_t size, s
         text_fail(reader, "more than %zu %s", limit, what);
         return NULL;
     }
-    if (count & (count - 1))
-        return items;
-    void *grown = reallocarray(items, count ? 2 * count : 1, size);
+    void *grown = grow_by_one(items, count, size);
     if (!grown)
         text_fail(reader, "out of memory");
     return grown;

@@ -2,9 +2,7 @@
 
 #include <stdio.h>
 
-enum {
-    FIRST_CAPACITY = 16
-};
+#include "support/growth.h"
 
 void array_out_of_memory(void)
 {
@@ -20,12 +18,10 @@ void *array_zeroed(size_t count, size_t size)
     return array;
 }
 
-/* Capacities are powers of two. reallocarray() is not among the functions that heap.c wraps. */
+/* reallocarray() is not among the functions that heap.c wraps. */
 void *array_make_room(void *array, size_t count, size_t size)
 {
-    if (array && (count < FIRST_CAPACITY || (count & (count - 1)) != 0))
-        return array;
-    array = reallocarray(array, array ? 2 * count : FIRST_CAPACITY, size);
+    array = grow_by_one(array, count, size);
     if (!array)
         array_out_of_memory();
     return array;

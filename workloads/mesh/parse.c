@@ -4,6 +4,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "support/growth.h"
+
 enum {
     ATTRIBUTE_LIMIT = 4096
 };
@@ -79,16 +81,13 @@ static bool end_file(const list *list)
 static void *make_room(const list *list, void *entries, size_t size)
 {
     mesh_listing *listing = list->listing;
-    if ((list->index & (list->index - 1)) == 0) {
-        const size_t room = list->index ? 2 * (size_t)list->index : 1;
-        uint64_t *lines = reallocarray(listing->lines, room, sizeof *lines);
-        if (lines)
-            listing->lines = lines;
-        entries = lines ? reallocarray(entries, room, size) : NULL;
-        if (!entries) {
-            text_fail(listing->reader, "out of memory");
-            return NULL;
-        }
+    uint64_t *lines = grow_by_one(listing->lines, list->index, sizeof *lines);
+    if (lines)
+        listing->lines = lines;
+    entries = lines ? grow_by_one(entries, list->index, size) : NULL;
+    if (!entries) {
+        text_fail(listing->reader, "out of memory");
+        return NULL;
     }
     listing->lines[list->index] = listing->reader->line;
     return entries;

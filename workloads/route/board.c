@@ -2,17 +2,11 @@
 
 #include <stdlib.h>
 
-/* Returns the array with room for one more item, or null. It is full at each power of two. */
-static void *make_room(void *items, size_t count, size_t item_size)
-{
-    if ((count & (count - 1)) != 0)
-        return items;
-    return realloc(items, (count ? 2 * count : 1) * item_size);
-}
+#include "support/growth.h"
 
 bool board_add_pad(board *board, point pad)
 {
-    point *pads = make_room(board->pads, board->pad_count, sizeof *pads);
+    point *pads = grow_by_one(board->pads, board->pad_count, sizeof *pads);
     if (!pads)
         return false;
     board->pads = pads;
@@ -22,7 +16,7 @@ bool board_add_pad(board *board, point pad)
 
 bool board_add_joint(board *board, joint joint)
 {
-    struct joint *joints = make_room(board->joints, board->joint_count, sizeof *joints);
+    struct joint *joints = grow_by_one(board->joints, board->joint_count, sizeof *joints);
     if (!joints)
         return false;
     board->joints = joints;

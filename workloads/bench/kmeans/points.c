@@ -10,6 +10,7 @@
 
 #include "bench/allocate.h"
 #include "common/random.h"
+#include "support/growth.h"
 #include "support/signatures.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary points are read as they are");
@@ -18,17 +19,13 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary points are rea
 typedef struct value_list {
     float *values;
     size_t count;
-    size_t capacity;
 } value_list;
 
 static void append(value_list *list, float value)
 {
-    if (list->count == list->capacity) {
-        list->capacity = list->capacity ? 2 * list->capacity : 1024;
-        list->values = realloc(list->values, list->capacity * sizeof(float));
-        if (!list->values)
-            bench_out_of_memory();
-    }
+    list->values = grow_by_one(list->values, list->count, sizeof value);
+    if (!list->values)
+        bench_out_of_memory();
     list->values[list->count++] = value;
 }
 

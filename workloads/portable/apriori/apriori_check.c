@@ -3,15 +3,13 @@
 #include <string.h>
 
 #include "apriori.h"
+#include "support/growth.h"
 
 void apriori_append(apriori_list *list, apriori_itemset set)
 {
-    if (list->count == list->capacity) {
-        list->capacity = 2 * list->capacity + 64;
-        list->sets = realloc(list->sets, list->capacity * sizeof set);
-        if (!list->sets)
-            bench_out_of_memory();
-    }
+    list->sets = grow_by_one(list->sets, list->count, sizeof set);
+    if (!list->sets)
+        bench_out_of_memory();
     list->sets[list->count++] = set;
 }
 
