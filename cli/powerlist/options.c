@@ -1,12 +1,11 @@
 /* The options of `multiply` and `fft`. */
 #include "job.h"
 
-#include <ctype.h>
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "command.h"
+#include "common/device_name.h"
+#include "support/numbers.h"
 
 enum {
     OPTION_OUTPUT = 'o',
@@ -64,11 +63,10 @@ void options_print_help(const operation *operation)
 /* Returns what follows the number, or null. */
 static const char *take_number(const char *text, size_t *number)
 {
-    char *end;
-    errno = 0;
-    const unsigned long long value = strtoull(text, &end, 10);
+    uint64_t value;
+    const char *rest = number_take_digits(text, &value);
     *number = (size_t)value;
-    return isdigit((unsigned char)*text) && errno == 0 && value <= PTRDIFF_MAX ? end : NULL;
+    return value <= PTRDIFF_MAX ? rest : NULL;
 }
 
 size_t options_parse_size(const char *text, size_t *extents, size_t most)
@@ -110,18 +108,16 @@ bool options_parse_precision(const char *text, precision *precision)
 
 bool options_are_for(const job_options *options, const char *kind)
 {
-    const char *device = options->library.device;
-    return strcspn(device, ":") == strlen(kind) && strncmp(device, kind, strlen(kind)) == 0;
+    size_t number;
+    return device_name_matches(options->library.device, kind, &number);
 }
 
 static bool parse_device(const char *text, job_options *options)
 {
     options->library.device = text;
     options->device_number = 0;
-    const char *colon = strchr(text, ':');
-    const char *rest = colon ? take_number(colon + 1, &options->device_number) : "";
-    const bool numbered = options_are_for(options, "cuda") || options_are_for(options, "opencl");
-    if (strcmp(text, "cpu") == 0 || (numbered && rest && *rest == '\0'))
+    if (strcmp(text, "cpu") == 0 || device_name_matches(text, "cuda", &options->device_number) ||
+        device_name_matches(text, "opencl", &options->device_number))
         return true;
     return !command_usage_error("--on is cpu, cuda[:N] or opencl[:N], not '%s'", text);
 }

@@ -5,9 +5,8 @@
 
 #include "common/clock.h"
 #include "common/random.h"
+#include "support/numbers.h"
 
-#include <ctype.h>
-#include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -134,10 +133,7 @@ static void try_program(const settings *asked, uint64_t seed, tally *totals)
 
 static bool parse_number(const char *text, uint64_t least, uint64_t *number)
 {
-    char *end = NULL;
-    errno = 0;
-    *number = strtoull(text, &end, 10);
-    if (isdigit((unsigned char)*text) && *end == '\0' && errno == 0 && *number >= least)
+    if (number_parse_unsigned(text, number) && *number >= least)
         return true;
     fprintf(stderr, "\"%s\" is not a whole number from %" PRIu64 " up\n", text, least);
     return false;

@@ -1,12 +1,12 @@
 #include "energy.h"
 
-#include <ctype.h>
 #include <dirent.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "support/numbers.h"
 
 enum {
     LINE_SIZE = 64
@@ -29,12 +29,7 @@ static bool read_line(int folder, const char *name, char line[LINE_SIZE])
 static bool read_number(int folder, const char *name, uint64_t *number)
 {
     char line[LINE_SIZE];
-    if (!read_line(folder, name, line) || !isdigit((unsigned char)line[0]))
-        return false;
-    char *end = NULL;
-    errno = 0;
-    *number = strtoull(line, &end, 10);
-    return errno == 0 && *end == '\0';
+    return read_line(folder, name, line) && number_parse_unsigned(line, number);
 }
 
 static bool read_counter(energy_package *package)

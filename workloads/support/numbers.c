@@ -4,17 +4,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *number_take_digits(const char *text, uint64_t *value)
+{
+    *value = 0;
+    const char *next = text;
+    for (; *next >= '0' && *next <= '9'; next++) {
+        if (__builtin_mul_overflow(*value, 10U, value) ||
+            __builtin_add_overflow(*value, (unsigned)(*next - '0'), value))
+            return NULL;
+    }
+    return next > text ? next : NULL;
+}
+
 bool number_parse_whole(const char *text, bool *negative, uint64_t *magnitude)
 {
     *negative = *text == '-';
-    text += *text == '-' || *text == '+';
-    *magnitude = 0;
-    do {
-        if (*text < '0' || *text > '9' || __builtin_mul_overflow(*magnitude, 10U, magnitude) ||
-            __builtin_add_overflow(*magnitude, (unsigned)(*text - '0'), magnitude))
-            return false;
-    } while (*++text);
-    return true;
+    const char *rest = number_take_digits(text + (*text == '-' || *text == '+'), magnitude);
+    return rest && *rest == '\0';
 }
 
 bool number_parse_unsigned(const char *text, uint64_t *value)

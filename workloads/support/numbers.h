@@ -1,10 +1,14 @@
-/* Decimal numbers, spelled the same in files and on command lines. Each function takes all of the
- * text, and leaves its results unspecified if it returns false. */
+/* Decimal numbers, spelled the same in files and on command lines. A function that fails leaves
+ * its results unspecified. */
 #ifndef SUPPORT_NUMBERS_H
 #define SUPPORT_NUMBERS_H
 
 #include <stdbool.h>
 #include <stdint.h>
+
+/* Reads the digits that the text starts with, which must fit 64 bits. Returns what follows them, or
+ * null. The functions below take all of the text. */
+const char *number_take_digits(const char *text, uint64_t *value);
 
 /* An optional sign, then digits that fit 64 bits. */
 bool number_parse_whole(const char *text, bool *negative, uint64_t *magnitude);
