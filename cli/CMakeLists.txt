@@ -4,20 +4,12 @@ weft_target_defaults(weft_command)
 target_include_directories(weft_command PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(weft_command PUBLIC weft_support)
 
-add_library(weft_route_command STATIC route.c route_options.c route_run.c)
-weft_target_defaults(weft_route_command)
-target_link_libraries(weft_route_command PUBLIC weft_command weft_route)
-
-add_library(weft_history_file STATIC history_file.c name_table.c)
-weft_target_defaults(weft_history_file)
-target_include_directories(weft_history_file PUBLIC .)
-target_link_libraries(weft_history_file PUBLIC weft_check weft_support)
-
-add_executable(weft_cli main.c check.c devices.c)
+add_executable(weft_cli main.c devices.c)
 weft_target_defaults(weft_cli)
 set_target_properties(weft_cli PROPERTIES OUTPUT_NAME weft)
-target_link_libraries(weft_cli PRIVATE
-    weft_history_file weft_route_command weft_gpu_linked_in weft::weft_static)
+target_link_libraries(weft_cli PRIVATE weft_command weft_gpu_linked_in weft::weft_static)
+add_subdirectory(check)
+add_subdirectory(route)
 
 find_path(JANSSON_INCLUDE_DIR jansson.h)
 find_library(JANSSON_LIBRARY jansson)
