@@ -78,7 +78,7 @@ static void print_csv_line(FILE *stream, json_t *header, const json_t *row)
 }
 
 /* Each counter gets a column, which is empty for the engines that do not have it. */
-void format_print_csv(FILE *stream, const json_t *rows)
+static void print_csv(FILE *stream, const json_t *rows)
 {
     json_t *flat_rows = json_deep_copy(rows);
     json_t *header = json_object();
@@ -125,7 +125,7 @@ row_printer *format_parse(const char *name, row_printer *table)
     if (strcmp(name, "table") == 0)
         return table;
     if (strcmp(name, "csv") == 0)
-        return format_print_csv;
+        return print_csv;
     if (strcmp(name, "json") == 0)
         return format_print_json;
     command_usage_error("--format is table, csv or json, not '%s'", name);

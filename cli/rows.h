@@ -19,7 +19,6 @@ typedef void row_printer(FILE *stream, const json_t *rows);
 row_printer *format_parse(const char *name, row_printer *table);
 
 void format_print_json(FILE *stream, const json_t *rows);
-void format_print_csv(FILE *stream, const json_t *rows);
 
 /* Prints an object as KEY=VALUE,KEY=VALUE. */
 void format_print_settings(FILE *stream, json_t *settings);

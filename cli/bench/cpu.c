@@ -1,14 +1,12 @@
-/* The target `cpu`: chooses the engines and the threads, and measures them in alternation. */
+/* The target `cpu`: measures the chosen engines and numbers of threads in alternation. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "bench/maps/maps.h"
 #include "command.h"
-#include "options.h"
+#include "cpu_engines.h"
 #include "preloaded.h"
 #include "results.h"
-#include "support/team.h"
 
 /* An engine on a number of threads, with a series for each role that some thread has. */
 typedef struct trial {
@@ -26,125 +24,17 @@ typedef struct comparison {
     preloaded_twin twin;
 } comparison;
 
-static bool is_sequential(const char *engine)
-{
-    return strcmp(engine, "none") == 0;
-}
-
-static bool is_resumable(const char *engine)
-{
-    return strcmp(engine, "weft-resumable") == 0;
-}
-
-static bool is_preloaded(const char *engine)
-{
-    return strcmp(engine, PRELOADED_ENGINE) == 0;
-}
-
-static const bench_kernel *kernel_of(const bench_workload *workload, const char *engine)
-{
-    return is_preloaded(engine) ? preloaded_kernel(workload) : bench_find_kernel(workload, engine);
-}
-
-static bool runs_on_weft(const char *engine)
-{
-    bool on_counters = strcmp(engine, "mrv") == 0 || strcmp(engine, "phases") == 0;
-    return strcmp(engine, "weft") == 0 || is_resumable(engine) || on_counters ||
-           is_preloaded(engine);
-}
-
-static const char *method_of(const char *engine, unsigned threads)
-{
-    if (strcmp(engine, "libitm") == 0)
-        return libitm_method(threads);
-    return runs_on_weft(engine) ? weft_pinned_mode() : NULL;
-}
-
-static bool hides_aborts(const char *engine, const char *method)
-{
-    if (runs_on_weft(engine))
-        return is_resumable(engine) || weft_may_run_in_hardware();
-    return method && strcmp(method, "htm") == 0;
-}
-
-static void fill_in_defaults(bench_options *options)
-{
-    if (options->engine_count == 0) {
-        for (const bench_kernel *const *kernel = options->job.workload->kernels; *kernel;
-             kernel++) {
-            if (!is_sequential((*kernel)->engine))
-                options->engines[options->engine_count++] = (*kernel)->engine;
-            if (*kernel == preloaded_kernel(options->job.workload))
-                options->engines[options->engine_count++] = PRELOADED_ENGINE;
-        }
-    }
-    if (options->thread_count == 0 && options->job.workload->usual_threads > 0)
-        options->threads[options->thread_count++] = options->job.workload->usual_threads;
-    if (options->thread_count == 0) {
-        size_t processors = team_processors();
-        options->threads[options->thread_count++] = 1;
-        options->threads[options->thread_count++] = processors < 2 ? 2 : (unsigned)processors;
-    }
-}
-
-static bool has_engine(const bench_options *options, const char *engine)
-{
-    for (size_t index = 0; index < options->engine_count; index++) {
-        if (strcmp(options->engines[index], engine) == 0)
-            return true;
-    }
-    return false;
-}
-
-static int check_engines(bench_options *options)
-{
-    const bench_workload *workload = options->job.workload;
-    bool has_one_thread = false;
-    for (size_t index = 0; index < options->thread_count; index++)
-        has_one_thread |= options->threads[index] == 1;
-
-    for (size_t index = 0; index < options->engine_count; index++) {
-        const char *engine = options->engines[index];
-        if (is_sequential(engine) && !has_one_thread)
-            return command_usage_error("the engine %s runs only on 1 thread", engine);
-        bool is_libitm = strcmp(engine, "libitm") == 0;
-        if (is_libitm && libitm_is_replaced())
-            return command_fail(STATUS_UNAVAILABLE,
-                                "libweft-itm has replaced libitm in this process; take it out of "
-                                "LD_PRELOAD, since the engine weft-itm preloads it by itself");
-        if (kernel_of(workload, engine))
-            continue;
-        if ((is_libitm || is_preloaded(engine)) && !kernel_of(bench_workloads[0], engine))
-            return command_fail(
-                STATUS_UNAVAILABLE,
-                "this build has no engine %s, which needs GCC's -fgnu-tm and no sanitizer", engine);
-        if (strcmp(engine, "urcu") == 0 && workload == &map_workload)
-            return command_fail(STATUS_UNAVAILABLE,
-                                "this build has no engine urcu, which needs userspace RCU");
-        return command_fail(STATUS_BAD_USAGE,
-                            "%s has no engine '%s'; `weft bench %s --list` shows those that it has",
-                            workload->name, engine, workload->name);
-    }
-    const char *usual = workload->baseline ? workload->baseline : "mutex";
-    if (!options->baseline)
-        options->baseline = has_engine(options, usual) ? usual : options->engines[0];
-    if (!has_engine(options, options->baseline))
-        return command_usage_error("the baseline '%s' is not among the engines that run",
-                                   options->baseline);
-    return STATUS_DONE;
-}
-
 static bench_series new_series(const char *engine, unsigned threads, const char *role,
                                size_t rounds)
 {
-    const char *method = method_of(engine, threads);
+    const char *method = engine_method(engine, threads);
     return (bench_series){
         .engine = engine,
         .method = method,
         .threads = threads,
         .samples = bench_allocate(rounds, sizeof(bench_sample)),
         .count = rounds,
-        .aborts_hidden = hides_aborts(engine, method),
+        .aborts_hidden = engine_hides_aborts(engine, method),
         .role = role,
         .alone = role ? bench_allocate(rounds, sizeof(bench_sample)) : NULL,
     };
@@ -157,7 +47,7 @@ static void plan(comparison *self, const bench_options *options, size_t rounds)
         unsigned threads = options->threads[group];
         for (size_t index = 0; index < options->engine_count; index++) {
             const char *engine = options->engines[index];
-            if (threads > 1 && is_sequential(engine))
+            if (threads > 1 && engine_is_sequential(engine))
                 continue;
             trial *next = &self->trials[self->count++];
             next->engine = engine;
@@ -172,9 +62,9 @@ static void plan(comparison *self, const bench_options *options, size_t rounds)
 static int measure(const comparison *self, const bench_job *job, const char *engine,
                    bench_cast cast, bench_sample samples[BENCH_ROLES])
 {
-    if (is_preloaded(engine))
+    if (engine_is_preloaded(engine))
         return preloaded_measure(&self->twin, cast, samples);
-    const bench_kernel *kernel = kernel_of(job->workload, engine);
+    const bench_kernel *kernel = engine_kernel(job->workload, engine);
     return bench_measure(job, self->data[kernel->layout], kernel, cast, samples);
 }
 
@@ -222,7 +112,7 @@ static const bench_series *find_baseline(const comparison *self, const char *eng
     for (const trial *other = self->trials; other < self->trials + self->count; other++) {
         const bench_series *series = &other->series[role];
         if (role < other->roles && strcmp(series->engine, engine) == 0 &&
-            (series->threads == threads || is_sequential(engine)))
+            (series->threads == threads || engine_is_sequential(engine)))
             return series;
     }
     return NULL;
@@ -253,7 +143,7 @@ static int create_data(comparison *self, bench_options *options)
 {
     bench_job *job = &options->job;
     for (size_t index = 0; index < options->engine_count; index++) {
-        job->layout = kernel_of(job->workload, options->engines[index])->layout;
+        job->layout = engine_kernel(job->workload, options->engines[index])->layout;
         if (!self->data[job->layout])
             self->data[job->layout] = job->workload->create(job);
         if (!self->data[job->layout])
@@ -297,16 +187,15 @@ static void release(comparison *self, const bench_workload *workload)
 
 int cpu_run(bench_options *options, json_t *rows)
 {
-    fill_in_defaults(options);
-    int status = check_engines(options);
+    int status = cpu_engines_choose(options);
     if (status != STATUS_DONE)
         return status;
     const bench_job *job = &options->job;
     size_t rounds = bench_count(&job->settings, "repeats");
     comparison compared = {0};
     plan(&compared, options, rounds);
-    status = has_engine(options, PRELOADED_ENGINE) ? create_data_and_twin(&compared, options)
-                                                   : create_data(&compared, options);
+    status = engine_is_chosen(options, PRELOADED_ENGINE) ? create_data_and_twin(&compared, options)
+                                                         : create_data(&compared, options);
     if (status == STATUS_DONE)
         status = measure_rounds(&compared, job, rounds);
     if (status == STATUS_DONE)

@@ -8,6 +8,7 @@
 #include "comparison.h"
 #include "many.h"
 #include "portable/forms.h"
+#include "variant_settings.h"
 
 static int exit_status_of(weft_status status)
 {

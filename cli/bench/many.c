@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "results.h"
-#include "variants.h"
+#include "variant_settings.h"
 
 /* Lopes and others, 4.3.3: the DPUs that they used, and the thermal design power of them all. */
 enum {

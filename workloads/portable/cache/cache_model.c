@@ -21,7 +21,7 @@ void cache_spell_value(uint32_t value, weft_cell words[CACHE_VALUE_WORDS])
         words[word] = value * (2 * word + 1) + word;
 }
 
-uint32_t cache_set_of(const cache_shape *shape, uint32_t key)
+static uint32_t set_of(const cache_shape *shape, uint32_t key)
 {
     weft_cell words[CACHE_KEY_WORDS];
     cache_spell_key(shape, key, words);
@@ -42,7 +42,7 @@ cache_model cache_model_create(const cache_shape *shape)
 {
     cache_model model = empty_model(shape);
     for (uint32_t key = 0; key < shape->keys; key++) {
-        const uint32_t set = cache_set_of(shape, key), way = model.puts[set];
+        const uint32_t set = set_of(shape, key), way = model.puts[set];
         if (way < shape->ways)
             cache_model_put(&model, set * shape->ways + way,
                             (cache_slot){key, key, shape->ways - way});
@@ -80,7 +80,7 @@ uint32_t cache_model_slot_for(const cache_model *model, uint32_t key)
 {
     if (model->homes[key] != 0)
         return model->homes[key] - 1;
-    const uint32_t first = cache_set_of(&model->shape, key) * model->shape.ways;
+    const uint32_t first = set_of(&model->shape, key) * model->shape.ways;
     uint32_t victim = first;
     for (uint32_t slot = first + 1; slot < first + model->shape.ways; slot++) {
         if (last_use(model, slot) < last_use(model, victim))

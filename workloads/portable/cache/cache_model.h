@@ -27,8 +27,6 @@ typedef struct cache_model {
 void cache_spell_key(const cache_shape *shape, uint32_t key, weft_cell words[CACHE_KEY_WORDS]);
 void cache_spell_value(uint32_t value, weft_cell words[CACHE_VALUE_WORDS]);
 
-uint32_t cache_set_of(const cache_shape *shape, uint32_t key);
-
 /* Each set starts with its most popular keys, as if put at times up to `ways`, the most popular
  * last. Their values have the keys' numbers. */
 cache_model cache_model_create(const cache_shape *shape);
