@@ -4,13 +4,12 @@ foreach(part IN ITEMS checks energy engines model points)
 endforeach()
 target_compile_definitions(bench_model PRIVATE ENGINE_HEADER="engine_none.h")
 
-weft_add_test(bench_portable_checks SOURCES portable_checks_test.c faulty_device.c
-    LIBRARIES weft_portable)
-foreach(name IN ITEMS apriori graphcut)
-    weft_add_test(bench_${name} SOURCES ${name}_test.c faulty_device.c LIBRARIES weft_portable)
+add_library(bench_faulty_device OBJECT faulty_device.c)
+weft_target_defaults(bench_faulty_device)
+target_link_libraries(bench_faulty_device PUBLIC weft_portable cmocka::cmocka)
+foreach(part IN ITEMS apriori graphcut kilo_checks pim_checks portable_checks)
+    weft_add_test(bench_${part} SOURCES ${part}_test.c LIBRARIES bench_faulty_device)
 endforeach()
-weft_add_test(bench_kilo_checks SOURCES kilo_checks_test.c faulty_device.c LIBRARIES weft_portable)
-weft_add_test(bench_pim_checks SOURCES pim_checks_test.c faulty_device.c LIBRARIES weft_portable)
 
 # The workloads on an engine that is wrong on purpose, chosen as any outside engine would be.
 add_library(bench_faulty_kernels OBJECT
@@ -37,9 +36,9 @@ if(TARGET weft_bench_command)
     weft_add_test(bench_results SOURCES results_test.c
         LIBRARIES weft_bench_command weft_gpu_linked_in)
     target_include_directories(bench_results PRIVATE ${PROJECT_SOURCE_DIR}/cli/bench)
-    add_test(NAME bench_command
-        COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:weft_cli>)
-    set_tests_properties(bench_results bench_command PROPERTIES LABELS bench TIMEOUT 120)
+    set_tests_properties(bench_results PROPERTIES LABELS bench TIMEOUT 120)
+    weft_add_command_test(bench_command command.sh)
+    weft_tests_take_one_core(bench_command)
     weft_add_command_test(bench_on_devices on_devices.sh)
     weft_add_command_test(bench_on_opencl on_opencl.sh)
     weft_add_command_test(bench_kilo_workloads kilo_workloads.sh)
