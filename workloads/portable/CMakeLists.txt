@@ -7,7 +7,7 @@ set(workloads apriori array atm bank cache cloth graphcut hashtable intervals km
 # The one body that has two.
 string(REPLACE "array" "array_a;array_b" descriptors "${workloads}")
 
-add_library(weft_portable STATIC forms.c measure.c shards.c workload.c)
+add_library(weft_portable STATIC entries.c forms.c measure.c shards.c workload.c)
 weft_target_defaults(weft_portable)
 target_include_directories(weft_portable PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(weft_portable PUBLIC weft_bench weft_mesh weft_route)

@@ -1,20 +1,16 @@
 /* A hash table with chains: a mix of operations, or the filling of Fung and others (section 5).
  *
- * Entries are numbered from 1, and an entry's value is its number, so a reply says which entry it
- * saw. Operations on different keys commute. Those on one key have a serial order exactly if its
- * entries lived one after another, starting with the one that was there at first, and every reply
- * names one of them or a gap between them. */
+ * An entry's value is its number, so a reply says which entry it saw, as entries.h needs. */
 #include <stdlib.h>
 
-#include "common/random.h"
 #include "hashtable_body.h"
+#include "portable/entries.h"
 #include "portable/workload.h"
 
 typedef struct hashtable {
     bool fills;
-    uint32_t buckets, range;
-    uint32_t first_entries, entries; /* those there at first have the lowest numbers */
-    uint32_t *keys;                  /* of each entry */
+    uint32_t buckets;
+    entry_pool entries;
     size_t count;
     weft_cell (*requests)[HASHTABLE_REQUEST_WORDS];
     weft_cell *replies;
@@ -46,21 +42,6 @@ static uint32_t node_of(const hashtable *self, uint32_t entry)
     return self->buckets + (entry - 1) * HASHTABLE_NODE_WORDS;
 }
 
-static uint32_t add_entry(hashtable *self, uint32_t key)
-{
-    self->keys[++self->entries] = key;
-    return self->entries;
-}
-
-/* Knuth's selection sampling. */
-static void draw_first_entries(hashtable *self, random_source *random)
-{
-    for (uint32_t key = 0; self->entries < self->first_entries; key++) {
-        if (random_below(random, self->range - key) < self->first_entries - self->entries)
-            add_entry(self, key);
-    }
-}
-
 static weft_cell draw_operation(uint64_t update_share, random_source *random)
 {
     const uint64_t bits = random_next(random);
@@ -76,27 +57,27 @@ static void draw_requests(hashtable *self, uint64_t update_share, random_source 
         request[HASHTABLE_OPERATION] =
             self->fills ? HASHTABLE_PUSH : draw_operation(update_share, random);
         request[HASHTABLE_KEY] =
-            (weft_cell)random_below(random, self->fills ? UINT32_MAX : self->range);
+            (weft_cell)random_below(random, self->fills ? UINT32_MAX : self->entries.range);
         if (self->fills || request[HASHTABLE_OPERATION] == HASHTABLE_INSERT) {
-            request[HASHTABLE_VALUE] = add_entry(self, request[HASHTABLE_KEY]);
-            request[HASHTABLE_NODE] = node_of(self, self->entries);
+            request[HASHTABLE_VALUE] = entries_add(&self->entries, request[HASHTABLE_KEY]);
+            request[HASHTABLE_NODE] = node_of(self, self->entries.count);
         }
     }
 }
 
 static portable_data data_of(hashtable *self)
 {
-    const size_t cell_count = node_of(self, self->entries + 1);
+    const size_t cell_count = node_of(self, self->entries.count + 1);
     weft_cell *cells = bench_allocate(cell_count, sizeof *cells);
-    for (uint32_t entry = 1; entry <= self->first_entries; entry++) {
+    for (uint32_t entry = 1; entry <= self->entries.first_count; entry++) {
         weft_cell *node = cells + node_of(self, entry);
-        weft_cell *bucket = cells + self->keys[entry] % self->buckets;
-        node[HASHTABLE_NODE_KEY] = self->keys[entry];
+        weft_cell *bucket = cells + self->entries.keys[entry] % self->buckets;
+        node[HASHTABLE_NODE_KEY] = self->entries.keys[entry];
         node[HASHTABLE_NODE_VALUE] = entry;
         node[HASHTABLE_NODE_NEXT] = *bucket;
         *bucket = node_of(self, entry);
     }
-    const uint32_t longest_chain = (self->range + self->buckets - 1) / self->buckets;
+    const uint32_t longest_chain = (self->entries.range + self->buckets - 1) / self->buckets;
     const uint32_t loads = self->fills ? 1 : 2 * longest_chain + 2;
     return (portable_data){.own = self,
                            .cell_count = cell_count,
@@ -112,15 +93,13 @@ static bool create(bench_job *job, portable_data *data)
     hashtable *self = bench_allocate(1, sizeof *self);
     self->fills = bench_count(&job->settings, "fill") != 0;
     self->buckets = bench_count(&job->settings, "buckets");
-    self->first_entries = self->fills ? 0 : bench_count(&job->settings, "keys");
-    self->range = 2 * self->first_entries;
     self->count = bench_count(&job->settings, "batch");
-    self->keys = bench_allocate(1 + self->first_entries + self->count, sizeof *self->keys);
     self->requests = bench_allocate(self->count, sizeof *self->requests);
     self->replies = bench_allocate(self->count, sizeof *self->replies);
 
     random_source random = random_seeded(job->seed, 0);
-    draw_first_entries(self, &random);
+    const uint32_t first_count = self->fills ? 0 : bench_count(&job->settings, "keys");
+    self->entries = entries_draw(first_count, self->count, &random);
     draw_requests(self, bench_share(&job->settings, "updates"), &random);
     *data = data_of(self);
     return true;
@@ -138,90 +117,57 @@ static weft_status run(void *own, portable_run *device)
                                                      .constant_words = 1});
 }
 
-typedef enum entry_fate {
-    NEVER_IN,
-    STILL_IN,
-    REMOVED,
-    SEEN_IN_CHAIN
-} entry_fate;
-
-static bool inserted(const hashtable *self, size_t index)
+static entry_outcome outcome_of(const hashtable *self, size_t index)
 {
-    return self->fills || (self->requests[index][HASHTABLE_VALUE] && self->replies[index] == 0);
+    const weft_cell *request = self->requests[index], reply = self->replies[index];
+    return (entry_outcome){.key = request[HASHTABLE_KEY],
+                           .inserted = self->fills || reply == 0 ? request[HASHTABLE_VALUE] : 0,
+                           .found = reply,
+                           .removes = request[HASHTABLE_OPERATION] == HASHTABLE_REMOVE};
 }
 
-static const char *follow_entries(const hashtable *self, entry_fate *fates)
-{
-    for (uint32_t entry = 1; entry <= self->first_entries; entry++)
-        fates[entry] = STILL_IN;
-    for (size_t index = 0; index < self->count; index++) {
-        if (inserted(self, index))
-            fates[self->requests[index][HASHTABLE_VALUE]] = STILL_IN;
-    }
-    for (size_t index = 0; index < self->count; index++) {
-        const weft_cell *request = self->requests[index], entry = self->replies[index];
-        if (entry == 0)
-            continue;
-        if (entry > self->entries || fates[entry] == NEVER_IN ||
-            self->keys[entry] != request[HASHTABLE_KEY])
-            return "an operation found a value that its key never had";
-        if (request[HASHTABLE_OPERATION] != HASHTABLE_REMOVE)
-            continue;
-        if (fates[entry] == REMOVED)
-            return "an entry was removed twice";
-        fates[entry] = REMOVED;
-    }
-    return NULL;
-}
-
-/* `living` is for the entry of each key that is still in. */
-static const char *follow_keys(const hashtable *self, const entry_fate *fates, uint32_t *living)
-{
-    for (uint32_t entry = 1; entry <= self->entries; entry++) {
-        if (fates[entry] != STILL_IN)
-            continue;
-        if (living[self->keys[entry]] != 0)
-            return "a key was inserted twice";
-        living[self->keys[entry]] = entry;
-    }
-    for (size_t index = 0; index < self->count; index++) {
-        const uint32_t entry = living[self->requests[index][HASHTABLE_KEY]];
-        if (self->replies[index] == 0 && entry != 0 && entry <= self->first_entries)
-            return "an operation missed a key that was there throughout";
-    }
-    return NULL;
-}
-
+/* Takes out each entry that it meets, so that none is met twice. */
 static const char *walk_chain(const hashtable *self, const weft_cell *cells, uint32_t bucket,
                               entry_fate *fates)
 {
     for (uint32_t node = cells[bucket]; node != 0; node = cells[node + HASHTABLE_NODE_NEXT]) {
         const uint32_t entry = (node - self->buckets) / HASHTABLE_NODE_WORDS + 1;
-        if (entry > self->entries || node != node_of(self, entry) || fates[entry] != STILL_IN)
+        if (entry > self->entries.count || node != node_of(self, entry) ||
+            fates[entry] != ENTRY_STILL_IN)
             return "a chain leads to a node that should not be in it";
-        if (cells[node + HASHTABLE_NODE_KEY] != self->keys[entry] ||
+        if (cells[node + HASHTABLE_NODE_KEY] != self->entries.keys[entry] ||
             cells[node + HASHTABLE_NODE_VALUE] != entry ||
-            self->keys[entry] % self->buckets != bucket)
+            self->entries.keys[entry] % self->buckets != bucket)
             return "a node has a wrong key, value or bucket";
-        fates[entry] = SEEN_IN_CHAIN;
+        fates[entry] = ENTRY_REMOVED;
     }
     return NULL;
 }
 
+static const entry_faults faults = {.never_had =
+                                        "an operation found a value that its key never had",
+                                    .removed_twice = "an entry was removed twice",
+                                    .inserted_twice = "a key was inserted twice"};
+
 static const char *check(const void *own, const weft_cell *cells)
 {
     const hashtable *self = own;
-    entry_fate *fates = bench_allocate(1 + (size_t)self->entries, sizeof *fates);
-    uint32_t *living = bench_allocate(1 + (size_t)self->range, sizeof *living);
-    const char *fault = follow_entries(self, fates);
+    entry_outcome *outcomes = bench_allocate(self->count, sizeof *outcomes);
+    for (size_t index = 0; index < self->count; index++)
+        outcomes[index] = outcome_of(self, index);
+    const entry_history history = {&self->entries, outcomes, self->count, &faults};
+    entry_fate *fates = bench_allocate(1 + (size_t)self->entries.count, sizeof *fates);
+    uint32_t *living = bench_allocate(1 + (size_t)self->entries.range, sizeof *living);
+    const char *fault = entries_follow(&history, fates);
     if (!fault && !self->fills)
-        fault = follow_keys(self, fates, living);
+        fault = entries_find_living(&history, fates, living);
     for (uint32_t bucket = 0; bucket < self->buckets && !fault; bucket++)
         fault = walk_chain(self, cells, bucket, fates);
-    for (uint32_t entry = 1; entry <= self->entries && !fault; entry++) {
-        if (fates[entry] == STILL_IN)
+    for (uint32_t entry = 1; entry <= self->entries.count && !fault; entry++) {
+        if (fates[entry] == ENTRY_STILL_IN)
             fault = "an entry that nobody removed is in no chain";
     }
+    free(outcomes);
     free(fates);
     free(living);
     return fault;
@@ -230,7 +176,7 @@ static const char *check(const void *own, const weft_cell *cells)
 static void destroy(void *own)
 {
     hashtable *self = own;
-    free(self->keys);
+    free(self->entries.keys);
     free(self->requests);
     free(self->replies);
     free(self);
