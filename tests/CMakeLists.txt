@@ -25,4 +25,5 @@ add_subdirectory(abi)
 add_subdirectory(fuzz)
 add_subdirectory(man)
 add_subdirectory(package)
+add_subdirectory(docs) # after package, whose installation it uses
 add_subdirectory(random)
