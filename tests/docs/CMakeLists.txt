@@ -1,4 +1,4 @@
-# The examples and links of the README, the manual and the manual pages. docs/README.md has the rules.
+# The examples and links of the README, docs/ and man/. docs/README.md has the rules.
 
 if(TARGET cmocka::cmocka)
     weft_add_test(docs_exploration SOURCES exploration.c LIBRARIES weft_simulated)
@@ -21,8 +21,8 @@ endif()
 
 # add_docs_test(JOB [folder]) runs a job of __main__.py.
 function(add_docs_test job)
-    add_test(NAME docs_${job}
-        COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR} ${job} ${PROJECT_SOURCE_DIR} ${ARGN})
+    add_test(NAME docs_${job} COMMAND Python3::Interpreter -B
+        ${CMAKE_CURRENT_SOURCE_DIR} ${job} ${PROJECT_SOURCE_DIR} ${ARGN})
     set_tests_properties(docs_${job} PROPERTIES LABELS docs TIMEOUT 300)
 endfunction()
 

@@ -49,4 +49,5 @@ def main(job: str, source: Path, folder: Path) -> list[str]:
 if __name__ == "__main__":
     if len(sys.argv) < 3 or sys.argv[1] not in ("pages", "commands", "projects"):
         sys.exit(__doc__)
-    sys.exit("\n".join(main(sys.argv[1], Path(sys.argv[2]).resolve(), Path(sys.argv[-1]).resolve())) or 0)
+    found = main(sys.argv[1], Path(sys.argv[2]).resolve(), Path(sys.argv[-1]).resolve())
+    sys.exit("\n".join(found) or 0)

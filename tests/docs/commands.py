@@ -16,7 +16,10 @@ COMMAND = re.compile(
     re.M,
 )
 # OpenCL takes seconds to compile a kernel, and the others to build or to simulate their data.
-SLOW = re.compile(r"--on opencl|size=paper|relations=|grid=|batch=|mesh|bench (audit|cache)|--input")
+# The files that --input names are the reader's own.
+SLOW = re.compile(
+    r"--on opencl|size=paper|relations=|grid=|batch=|bench (audit|cache|mesh)|--input"
+)
 BOARD = "B 10 10\nJ 1 5 8 5\nJ 4 1 4 8\nE\n"
 
 

@@ -16,7 +16,9 @@ TESTED_FILES = {
     "tests/docs/exploration.c": "docs_exploration",
     "tests/docs/pay.cl": "docs_pay",
 }
-LOOKS_LIKE_CODE = re.compile(r"^\s*(#include|\$ |weft(-powerlist)? [a-z]+\b(?!:))|(\);|\) \{)$", re.M)
+LOOKS_LIKE_CODE = re.compile(
+    r"^\s*(#include|\$ |weft(-powerlist)? [a-z]+\b(?!:))|(\);|\) \{)$", re.M
+)
 
 
 def check_excerpt(block: Block, source: Path, path: str) -> None:
