@@ -75,6 +75,8 @@ class Runner:
             require_names(names + re.findall(r"(\w+)=", " ".join(words)), listing)
 
     def shortened(self, words: list[str]) -> list[str]:
+        if "--compare" in words:
+            return [*words, "--rounds", "1"]
         if words[1] != "bench" or "--list" in words:
             return words
         on_host = "operations=" in (self.run([*words, "--list"]) or "")
