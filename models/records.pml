@@ -130,8 +130,8 @@ inline forget_reads()
     reads[1] = false
 }
 
-/* The count that triggers it carries over from earlier transactions, so any commit may do it. */
-inline retire_own_versions()
+/* Ticks go by the time, so one may follow any commit. */
+inline records_tick()
 {
     if
     :: preempt_and_fence(); advance_clock()
@@ -162,7 +162,7 @@ inline records_commit()
     snapshot = 0; /* not read again before snapshot_take() */
     release_locks();
     if
-    :: attempts_left > 1 -> retire_own_versions(); snapshot_take()
+    :: attempts_left > 1 -> snapshot_take(); records_tick()
     :: else /* the thread is about to stop */
     fi
 }

@@ -12,23 +12,6 @@
 
 #include <string.h>
 
-void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
-{
-    for (size_t done = 0, step; done < size; done += step) {
-        const char *from = (const char *)shared + done;
-        step = word_at(from, size - done);
-        if (step == sizeof(uint64_t)) {
-            uint64_t word = weft_word_load_(tx, from, sizeof word);
-            memcpy((char *)destination + done, &word, sizeof word);
-        } else {
-            uint64_t word = weft_word_load_(tx, from, step);
-            memcpy((char *)destination + done, &word, step);
-        }
-    }
-    if (race_detector_is_on())
-        weft_race_detector_load(shared, size);
-}
-
 static NOINLINE uint64_t load_misaligned(weft_tx *tx, const void *address, size_t size)
 {
     uint64_t value = 0;
@@ -68,17 +51,30 @@ static NOINLINE uint64_t load_aligned(weft_tx *tx, const void *address, size_t s
     return value;
 }
 
-/* The common reason to be here is a version of our own, which needs no loop and no call. */
-uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size)
+static inline ALWAYS_INLINE uint64_t load(weft_tx *tx, const void *address, size_t size)
 {
-    if (unlikely(!is_aligned(address, size)))
-        return load_misaligned(tx, address, size);
-    if (likely(tx->read_next != tx->read_limit)) {
-        uint64_t value = size == 8 ? weft_word_get_(address, 8) : weft_word_get_(address, size);
-        if (likely(record_try_confirm(thread_of(tx), weft_record_of_(tx, address))))
-            return value;
+    const uint64_t value = weft_word_get_(address, size);
+    if (weft_word_confirm_(tx, address, size))
+        return value;
+    return is_aligned(address, size) ? load_aligned(tx, address, size)
+                                     : load_misaligned(tx, address, size);
+}
+
+void weft_read(weft_tx *tx, void *destination, const void *shared, size_t size)
+{
+    for (size_t done = 0, step; done < size; done += step) {
+        const char *from = (const char *)shared + done;
+        step = word_at(from, size - done);
+        if (step == sizeof(uint64_t)) {
+            uint64_t word = load(tx, from, sizeof word);
+            memcpy((char *)destination + done, &word, sizeof word);
+        } else {
+            uint64_t word = load(tx, from, step);
+            memcpy((char *)destination + done, &word, step);
+        }
     }
-    return load_aligned(tx, address, size);
+    if (race_detector_is_on())
+        weft_race_detector_load(shared, size);
 }
 
 static bool undo_log_is_full(const thread_state *self)
@@ -103,6 +99,27 @@ static NOINLINE void store_aligned(weft_tx *tx, void *address, uint64_t value, s
     weft_word_replace_(tx, address, value, size);
 }
 
+static NOINLINE void store_misaligned(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    weft_write(tx, address, &value, size);
+}
+
+/* Every optimistic store comes here, so the usual case has no loop and no call. */
+static inline ALWAYS_INLINE void store(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    thread_state *self = thread_of(tx);
+    prefetch_for_store(address); /* overlaps its miss with the record's */
+    if (likely(tx->undo_limit == UNDO_LIMIT_OPTIMISTIC)
+            ? likely(is_aligned(address, size) && !undo_log_is_full(self) &&
+                     record_try_lock(self, weft_record_of_(tx, address)))
+            : weft_stores_inline_(tx))
+        weft_word_replace_(tx, address, value, size);
+    else if (is_aligned(address, size))
+        store_aligned(tx, address, value, size);
+    else
+        store_misaligned(tx, address, value, size);
+}
+
 void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
 {
     for (size_t done = 0, step; done < size; done += step) {
@@ -111,7 +128,7 @@ void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
         uint64_t word = 0;
         if (step == sizeof word) {
             memcpy(&word, (const char *)source + done, sizeof word);
-            weft_word_store_(tx, to, word, sizeof word);
+            store(tx, to, word, sizeof word);
         } else {
             memcpy(&word, (const char *)source + done, step);
             store_aligned(tx, to, word, step);
@@ -121,35 +138,14 @@ void weft_write(weft_tx *tx, void *shared, const void *source, size_t size)
         weft_race_detector_store(shared, size);
 }
 
-static NOINLINE void store_misaligned(weft_tx *tx, void *address, uint64_t value, size_t size)
-{
-    weft_write(tx, address, &value, size);
-}
-
-/* Every optimistic store comes here, so the usual case has no loop and no call. */
-void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size)
-{
-    thread_state *self = thread_of(tx);
-    prefetch_for_store(address); /* overlaps its miss with the record's */
-    if (unlikely(!is_aligned(address, size)))
-        store_misaligned(tx, address, value, size);
-    else if (unlikely(tx->undo_limit != UNDO_LIMIT_OPTIMISTIC || undo_log_is_full(self) ||
-                      !record_try_lock(self, weft_record_of_(tx, address))))
-        store_aligned(tx, address, value, size);
-    else if (likely(size == 8))
-        weft_word_replace_(tx, address, value, 8);
-    else
-        weft_word_replace_(tx, address, value, size);
-}
-
 #define EXPORT_TWINS(bits)                                                    \
     uint##bits##_t weft_load_u##bits(weft_tx *tx, const void *address)        \
     {                                                                         \
-        return (uint##bits##_t)weft_word_load_(tx, address, (bits) / 8);      \
+        return (uint##bits##_t)load(tx, address, (bits) / 8);                 \
     }                                                                         \
     void weft_store_u##bits(weft_tx *tx, void *address, uint##bits##_t value) \
     {                                                                         \
-        weft_word_store_(tx, address, value, (bits) / 8);                     \
+        store(tx, address, value, (bits) / 8);                                \
     }
 
 EXPORT_TWINS(8)

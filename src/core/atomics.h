@@ -40,6 +40,7 @@
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define NOINLINE __attribute__((noinline))
+#define ALWAYS_INLINE __attribute__((always_inline))
 /* On the declaration of a variable: it is in this library, so no table is needed to find it. */
 #define INTERNAL __attribute__((visibility("hidden")))
 /* Exported, but only for a compiler's run-time library of the same version. See compiled.h. */

@@ -112,6 +112,8 @@ static NOINLINE weft_tx *begin_at_gate(thread_state *self)
 
 static NOINLINE weft_tx *begin_off_fast_path(const weft_block *block, thread_state *self)
 {
+    if (gate_was_at_turns(self))
+        return weft_gate_take_turn_again(self) ? &self->tx : begin_at_gate(self);
     if (self->began_fenced) {
         privatize_answer_at_begin(self);
         read_log_set_limit(self);
@@ -174,6 +176,7 @@ weft_tx *weft_block_open(weft_block *block)
 static NOINLINE void tick(thread_state *self)
 {
     weft_policy_tick(self);
+    weft_records_tick(self);
     weft_reclaim_collect();
 }
 

@@ -157,7 +157,6 @@ static void announce(thread_state *self)
 /* Without membarrier() a reader cannot be evicted, and so is never direct. */
 static void set_up(thread_state *self, uint32_t gate)
 {
-    const bool open = gate_mode(gate) == MODE_PARALLEL || gate_mode(gate) == MODE_SOLO;
     self->began_fenced = gate == GATE_FENCED;
     if (self->began_fenced)
         fence_full(); /* pairs with the one in ask_all() */
@@ -165,7 +164,9 @@ static void set_up(thread_state *self, uint32_t gate)
                          !(self->needs & NEED_RECORDS) &&
                          (weft_gate.asymmetric || !gate_is_reader(self));
     self->expected_gate =
-        open && weft_gate.asymmetric && !(self->needs & NEED_RECORDS) ? gate : GATE_NEVER;
+        gate == GATE_GUARDED || !weft_gate.asymmetric || self->needs & NEED_RECORDS ? GATE_NEVER
+        : gate == MODE_TURNS ? GATE_TAKEN_TURN
+                             : gate;
     if (self->profile || self->began_fenced)
         self->expected_gate |= GATE_DETOUR;
     store_relaxed(&self->tx.direct, self->began_direct ? &self->tx : NULL);
@@ -235,6 +236,33 @@ static void defer_to_favoured(const thread_state *self)
         backoff(step);
 }
 
+/* The caller has the turn lock, and has announced itself. */
+static inline void keep_turn(thread_state *self)
+{
+    if (gate_is_reader(self)) {
+        weft_turn_lock_lend(gate_loan(self));
+        self->duties |= DUTY_UNLEND;
+    } else {
+        self->duties |= DUTY_UNLOCK;
+    }
+}
+
+/* An eviction happens under the lock, so with the lock we know that we are still set up. */
+bool weft_gate_take_turn_again(thread_state *self)
+{
+    const uint64_t reader = load_relaxed(&self->activity) & ACTIVITY_READER;
+    gate_withdraw(self);
+    if (!weft_turn_lock_barge())
+        return false;
+    if (unlikely(load_relaxed(&weft_gate.value) != MODE_TURNS || !thread_is_direct(self))) {
+        weft_turn_lock_release();
+        return false;
+    }
+    gate_announce(self, reader);
+    keep_turn(self);
+    return true;
+}
+
 void weft_gate_enter(thread_state *self)
 {
     gate_withdraw(self);
@@ -255,14 +283,10 @@ void weft_gate_enter(thread_state *self)
     announce(self);
     set_up(self, gate);
 
-    if (gate != MODE_TURNS && gate != GATE_GUARDED) {
+    if (gate == MODE_TURNS || gate == GATE_GUARDED)
+        keep_turn(self);
+    else
         weft_turn_lock_release();
-    } else if (gate_is_reader(self)) {
-        weft_turn_lock_lend(gate_loan(self));
-        self->duties |= DUTY_UNLEND;
-    } else {
-        self->duties |= DUTY_UNLOCK;
-    }
 }
 
 void weft_gate_favour(const thread_state *thread)

@@ -23,6 +23,8 @@ typedef enum mode {
 #define GATE_NEVER UINT64_MAX
 /* In expected_gate only. It takes a thread off the fast path, at no cost to the others. */
 #define GATE_DETOUR (UINT64_C(1) << 31)
+/* In expected_gate only: the thread is set up for turns mode, but needs the lock each time. */
+#define GATE_TAKEN_TURN (MODE_TURNS | UINT64_C(1) << 30)
 
 /* A reader is a read-only transaction that need not run alone. It adds this to its activity. */
 #define ACTIVITY_READER WEFT_READ_ONLY
@@ -43,6 +45,10 @@ extern INTERNAL gate_state weft_gate;
 
 /* Waits until the thread may run a transaction that has self->needs, and sets it up for that. */
 void weft_gate_enter(thread_state *self);
+
+/* The short way in, for a thread of which gate_was_at_turns() is true. It fails if the lock stays
+ * busy or anything has changed. */
+bool weft_gate_take_turn_again(thread_state *self);
 
 /* Sets a thread up to run under a gate that it has passed by other means. */
 void weft_gate_set_up(thread_state *self, uint32_t gate);
@@ -99,6 +105,13 @@ static inline bool gate_try_enter(thread_state *self, uint64_t reader)
 static inline bool gate_admits_by_detour(const thread_state *self)
 {
     return (load_acquire(&weft_gate.value) | GATE_DETOUR) == self->expected_gate;
+}
+
+/* After gate_try_enter() has failed: whether the thread is set up for a turn, and should take one.
+ */
+static inline bool gate_was_at_turns(const thread_state *self)
+{
+    return self->expected_gate == GATE_TAKEN_TURN && gate_wanted_mode() == MODE_TURNS;
 }
 
 static inline bool gate_is_reader(const thread_state *thread)

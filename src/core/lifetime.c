@@ -122,6 +122,7 @@ thread_state *weft_lifetime_adopt_thread(void)
         return NULL;
     }
     self->tx.records = records;
+    self->tx.id = (uint16_t)self->id;
     weft_self = self;
     return self;
 }

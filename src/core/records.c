@@ -24,16 +24,30 @@
 
 record_clock weft_clock = {CLOCK_STEP};
 
-/* The entry of the earliest read that no longer holds, or null. A record that carries our id,
- * locked or not, has had no other writer since we found it current. */
+/* A record that carries our id, locked or not, has had no other writer since we found it current.
+ */
+static inline bool has_changed(const uint64_t *record, uint64_t snapshot, uint64_t id)
+{
+    const uint64_t seen = load_relaxed(record);
+    return unlikely(seen >= snapshot) && unlikely((seen & THREAD_ID_MASK) != id);
+}
+
+/* The entry of the earliest read that no longer holds, or null. */
 static inline uint64_t *const *first_invalid_read(const thread_state *self)
 {
     const uint64_t snapshot = self->tx.snapshot;
     const uint64_t id = self->id;
-    uint64_t *const *end = self->tx.read_next;
-    for (uint64_t *const *entry = self->reads.entries; entry != end; entry++) {
-        uint64_t seen = load_relaxed(*entry);
-        if (unlikely(seen >= snapshot) && (seen & THREAD_ID_MASK) != id)
+    uint64_t *const *entry = self->reads.entries;
+    uint64_t *const *const end = self->tx.read_next;
+    for (size_t fours = read_log_length(self) / 4; fours > 0; fours--) {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++, entry++) {
+            if (has_changed(*entry, snapshot, id))
+                return entry;
+        }
+    }
+    for (; entry != end; entry++) {
+        if (has_changed(*entry, snapshot, id))
             return entry;
     }
     return NULL;
@@ -120,7 +134,7 @@ void weft_record_resolve(thread_state *self, uint64_t *record)
         extend_snapshot(self, seen);
 }
 
-/* The fence pairs with the one in weft_word_load_(). Without it the clock could be read while our
+/* The fence pairs with the one in weft_word_confirm_(). Without it the clock could be read while our
  * stores were still buffered: a reader could then advance the clock, load an old value, and find
  * the record stamped below its new snapshot. */
 static inline uint64_t stamp_take(thread_state *self)
@@ -145,6 +159,7 @@ static void release_locks(thread_state *self, uint64_t stamp)
     for (size_t i = 0; i < count; i++)
         store_relaxed(locks[i], stamp);
     self->lock_count = 0;
+    self->has_stamped = true;
 }
 
 static void forget_reads(thread_state *self)
@@ -153,18 +168,18 @@ static void forget_reads(thread_state *self)
     self->revalidated = 0;
 }
 
-/* Until the clock moves, each load of one of our own commits leaves the inline path. Moving it
- * would not help with the records that we have just written again, so those do not count. */
-static void retire_own_versions(thread_state *self, size_t rewritten)
+/* Until the clock moves, a load of one of our own commits takes a branch that is hard to predict.
+ * Other threads mostly move it, and then it is left alone. */
+void weft_records_tick(thread_state *self)
 {
-    size_t loads = self->own_versions_read;
-    self->own_versions_read = loads > rewritten ? loads - rewritten : 0;
-    if (unlikely(self->own_versions_read >= OWN_VERSIONS_PER_ADVANCE)) {
-        self->own_versions_read = 0;
-        uint64_t now = load_relaxed(&weft_clock.now);
-        if (now < CLOCK_LIMIT)
-            compare_and_swap(&weft_clock.now, now, now + CLOCK_STEP);
-    }
+    if (!self->has_stamped)
+        return;
+    self->has_stamped = false;
+    uint64_t now = load_relaxed(&weft_clock.now);
+    if (now == self->clock_at_tick && now < CLOCK_LIMIT &&
+        compare_and_swap(&weft_clock.now, now, now + CLOCK_STEP))
+        now += CLOCK_STEP;
+    self->clock_at_tick = now;
 }
 
 /* An access is taken to cost a nanosecond for each byte of an undo entry, which needs no
@@ -176,24 +191,39 @@ static uint64_t estimate_overhead(const thread_state *self)
                (sizeof(weft_undo_entry) / sizeof(uint64_t *));
 }
 
-void weft_records_commit(thread_state *self)
+static inline void finish_commit(thread_state *self)
 {
     count_up(&self->counts.overhead_ns, estimate_overhead(self));
-    const size_t locked = self->lock_count;
-    if (locked) {
-        uint64_t stamp = stamp_take(self);
-        validate(self);
-        if (snapshots_are_in_use())
-            weft_snapshot_keep_versions(self, stamp);
-        if (threads_are_waiting())
-            weft_watches_signal(self);
-        if (unlikely(self->profile))
-            weft_inquiry_note_stores(self);
+    forget_reads(self);
+    snapshot_take(self); /* for the next transaction, which then has less to do as it begins */
+}
+
+/* Apart, so that the usual commit makes no call and saves no register. */
+static NOINLINE void commit_in_general(thread_state *self, uint64_t stamp)
+{
+    validate(self);
+    if (snapshots_are_in_use())
+        weft_snapshot_keep_versions(self, stamp);
+    if (threads_are_waiting())
+        weft_watches_signal(self);
+    if (self->profile)
+        weft_inquiry_note_stores(self);
+    release_locks(self, stamp);
+    finish_commit(self);
+}
+
+void weft_records_commit(thread_state *self)
+{
+    if (self->lock_count) {
+        const uint64_t stamp = stamp_take(self);
+        if (unlikely(first_invalid_read(self) || snapshots_are_in_use() || threads_are_waiting() ||
+                     self->profile)) {
+            commit_in_general(self, stamp);
+            return;
+        }
         release_locks(self, stamp);
     }
-    forget_reads(self);
-    retire_own_versions(self, locked);
-    snapshot_take(self); /* for the next transaction, which then has less to do as it begins */
+    finish_commit(self);
 }
 
 /* The old versions cannot be put back: a reader may have loaded a value that is now undone. */

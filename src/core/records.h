@@ -43,6 +43,9 @@ void weft_records_forget_reads_from(thread_state *self, size_t mark);
 /* Between attempts: waits until the next one has a chance. */
 void weft_records_back_off(thread_state *self);
 
+/* Between transactions, now and then: keeps the clock ahead of this thread's commits. */
+void weft_records_tick(thread_state *self);
+
 /* Sets the clock back if it is about to run out. No other transaction may be running. */
 void weft_records_rewind_if_due(thread_state *self);
 
@@ -70,14 +73,13 @@ static inline bool record_is_current(const thread_state *self, uint64_t seen)
  * the caller loads again after weft_record_resolve(). The read log must have room. */
 static inline bool record_try_confirm(thread_state *self, uint64_t *record)
 {
-    fence_acquire(); /* as in weft_word_load_() */
+    fence_acquire(); /* as in weft_word_confirm_() */
     uint64_t seen = load_relaxed(record);
     if (seen == (RECORD_LOCKED | self->id))
         return true;
     if (unlikely(!record_is_current(self, seen)))
         return false;
     *self->tx.read_next++ = record;
-    self->own_versions_read += seen >= self->tx.snapshot;
     return true;
 }
 
@@ -94,7 +96,7 @@ static inline bool record_try_lock(thread_state *self, uint64_t *record)
                  !compare_and_swap(record, seen, ours)))
         return false;
     ((uint64_t **)self->locks.entries)[self->lock_count++] = record;
-    /* Pairs with the fence in weft_word_load_(): whoever sees our store must see the lock. */
+    /* Pairs with the fence in weft_word_confirm_(): whoever sees our store must see the lock. */
     fence_release();
     return true;
 }

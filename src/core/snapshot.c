@@ -169,7 +169,7 @@ static inline bool try_load_committed(const thread_state *self, const void *addr
     if (seen & RECORD_LOCKED)
         return false;
     *value = weft_word_get_(address, size);
-    fence_acquire(); /* as in weft_word_load_() */
+    fence_acquire(); /* as in weft_word_confirm_() */
     return load_acquire(record) == seen;
 }
 

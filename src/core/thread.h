@@ -158,10 +158,11 @@ typedef struct thread_state {
 
     /* records.c */
     uint64_t *blocking_record; /* the locked record that ended the last attempt, if one did */
-    size_t own_versions_read;  /* loads that went out of line only for an earlier commit of ours */
+    uint64_t clock_at_tick;
     size_t revalidated;        /* the work that this attempt has spent on extending its snapshot */
     size_t reads_answered_for; /* the length of the read log at this attempt's last answer */
     bool has_undone;           /* a store, since it last stamped its records */
+    bool has_stamped;          /* since its last tick */
 
     /* block.c */
     uint64_t slow_flags;  /* those that keep a block from beginning on the fast path */

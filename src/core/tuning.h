@@ -24,9 +24,6 @@ enum {
     HARDWARE_TRIALS = 64,
     FALLBACKS_PER_TRIAL = 1024,
 
-    /* Loads of a thread's own commits that are worth one advance of the clock. */
-    OWN_VERSIONS_PER_ADVANCE = 32,
-
     /* Loads between looks for a writer that waits to hear that this transaction is not doomed. */
     LOADS_PER_ANSWER = 64,
 

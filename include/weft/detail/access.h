@@ -23,18 +23,19 @@ typedef struct weft_undo_entry {
 
 /* The part of a thread's state that inline code uses. */
 struct weft_tx {
-    weft_tx *direct;            /* points here if no other transaction is running, else null */
-    uint64_t snapshot;          /* a record below this guards memory that may be read */
-    uint64_t *records;          /* the table of ownership records */
-    uint64_t **read_next;       /* the read log: the records that this transaction relies on */
-    uint64_t **read_limit;      /* loads go out of line from here */
-    weft_undo_entry *undo_next; /* the undo log */
-    weft_undo_entry
-        *undo_limit;           /* stores go out of line from here; below any entry unless direct */
-    weft_undo_entry *undo_end; /* where the undo log is full */
-    int reads_need_no_log;     /* a snapshot of old versions is never validated */
+    weft_tx *direct;             /* points here if no other transaction is running, else null */
+    uint64_t snapshot;           /* a record below this guards memory that may be read */
+    uint64_t *records;           /* the table of ownership records */
+    uint64_t **read_next;        /* the read log: the records that this transaction relies on */
+    uint64_t **read_limit;       /* loads go out of line from here */
+    weft_undo_entry *undo_next;  /* the undo log */
+    weft_undo_entry *undo_limit; /* stores go out of line from here, or always unless direct */
+    weft_undo_entry *undo_end;   /* where the undo log is full */
+    uint16_t id;                 /* the low bits of a record that this thread holds or last wrote */
+    uint16_t reads_need_no_log;  /* a snapshot of old versions is never validated */
 };
 
+/* The twins also take every case that the fast paths leave. */
 WEFT_API uint8_t weft_load_u8(weft_tx *tx, const void *address);
 WEFT_API uint16_t weft_load_u16(weft_tx *tx, const void *address);
 WEFT_API uint32_t weft_load_u32(weft_tx *tx, const void *address);
@@ -44,9 +45,22 @@ WEFT_API void weft_store_u16(weft_tx *tx, void *address, uint16_t value);
 WEFT_API void weft_store_u32(weft_tx *tx, void *address, uint32_t value);
 WEFT_API void weft_store_u64(weft_tx *tx, void *address, uint64_t value);
 
-/* Every case that the fast paths leave. In this file a word is 1, 2, 4 or 8 bytes. */
-WEFT_API uint64_t weft_load_slow(weft_tx *tx, const void *address, size_t size);
-WEFT_API void weft_store_slow(weft_tx *tx, void *address, uint64_t value, size_t size);
+/* In this file a word is 1, 2, 4 or 8 bytes. */
+WEFT_INLINE_ uint64_t weft_twin_load_(weft_tx *tx, const void *address, size_t size)
+{
+    return size == 1   ? weft_load_u8(tx, address)
+           : size == 2 ? weft_load_u16(tx, address)
+           : size == 4 ? weft_load_u32(tx, address)
+                       : weft_load_u64(tx, address);
+}
+
+WEFT_INLINE_ void weft_twin_store_(weft_tx *tx, void *address, uint64_t value, size_t size)
+{
+    size == 1   ? weft_store_u8(tx, address, value & UINT8_MAX)
+    : size == 2 ? weft_store_u16(tx, address, value & UINT16_MAX)
+    : size == 4 ? weft_store_u32(tx, address, value & UINT32_MAX)
+                : weft_store_u64(tx, address, value);
+}
 
 /* Makes room in an undo log that is full. */
 WEFT_API void weft_undo_reserve(weft_tx *tx);
@@ -121,12 +135,12 @@ WEFT_INLINE_ int weft_is_direct_(const weft_tx *tx)
 #endif
 }
 
-WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t size)
+/* Called after loading a word. Says whether what was loaded may be used. */
+WEFT_INLINE_ int weft_word_confirm_(weft_tx *tx, const void *address, size_t size)
 {
-    uint64_t value = weft_word_get_(address, size);
-    /* In this order, so that a reader from which the turn has been taken notices in time. */
+    /* After the load, so that a reader from which the turn has been taken notices in time. */
     if (__builtin_expect(weft_is_direct_(tx), 1))
-        return value;
+        return 1;
 
     uint64_t *record = weft_record_of_(tx, address);
     uint64_t **next = tx->read_next;
@@ -134,21 +148,34 @@ WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t s
      * the value, we could accept a value that a writer stored after our snapshot. */
     __atomic_thread_fence(__ATOMIC_ACQUIRE);
     const uint64_t seen = __atomic_load_n(record, __ATOMIC_RELAXED);
-    if (__builtin_expect(seen >= tx->snapshot || (WEFT_ADDRESS_(address) & (size - 1)) != 0, 0))
-        return weft_load_slow(tx, address, size);
+    if (__builtin_expect(seen >= tx->snapshot, 0) && (seen & UINT16_MAX) != tx->id)
+        return 0;
+    if (__builtin_expect((WEFT_ADDRESS_(address) & (size - 1)) != 0, 0))
+        return 0;
     if (__builtin_expect(next == tx->read_limit, 0))
-        return tx->reads_need_no_log ? value : weft_load_slow(tx, address, size);
+        return tx->reads_need_no_log;
     *next = record;
     tx->read_next = next + 1;
-    return value;
+    return 1;
+}
+
+WEFT_INLINE_ uint64_t weft_word_load_(weft_tx *tx, const void *address, size_t size)
+{
+    const uint64_t value = weft_word_get_(address, size);
+    return weft_word_confirm_(tx, address, size) ? value : weft_twin_load_(tx, address, size);
+}
+
+WEFT_INLINE_ int weft_stores_inline_(const weft_tx *tx)
+{
+    return WEFT_ADDRESS_(tx->undo_next) < WEFT_ADDRESS_(tx->undo_limit);
 }
 
 WEFT_INLINE_ void weft_word_store_(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
-    if (__builtin_expect(WEFT_ADDRESS_(tx->undo_next) < WEFT_ADDRESS_(tx->undo_limit), 1))
+    if (__builtin_expect(weft_stores_inline_(tx), 1))
         weft_word_replace_(tx, address, value, size);
     else
-        weft_store_slow(tx, address, value, size);
+        weft_twin_store_(tx, address, value, size);
 }
 
 /* A store to a word that no other thread can reach. It is undone like any other, but locks
@@ -161,16 +188,8 @@ WEFT_INLINE_ void weft_word_store_private_(weft_tx *tx, void *address, uint64_t 
 }
 
 #ifdef WEFT_NO_INLINE
-#define WEFT_WORD_LOAD_(tx, address, size)      \
-    ((size) == 1   ? weft_load_u8(tx, address)  \
-     : (size) == 2 ? weft_load_u16(tx, address) \
-     : (size) == 4 ? weft_load_u32(tx, address) \
-                   : weft_load_u64(tx, address))
-#define WEFT_WORD_STORE_(tx, address, value, size)                   \
-    ((size) == 1   ? weft_store_u8(tx, address, (value)&UINT8_MAX)   \
-     : (size) == 2 ? weft_store_u16(tx, address, (value)&UINT16_MAX) \
-     : (size) == 4 ? weft_store_u32(tx, address, (value)&UINT32_MAX) \
-                   : weft_store_u64(tx, address, value))
+#define WEFT_WORD_LOAD_ weft_twin_load_
+#define WEFT_WORD_STORE_ weft_twin_store_
 #else
 #define WEFT_WORD_LOAD_ weft_word_load_
 #define WEFT_WORD_STORE_ weft_word_store_
