@@ -164,7 +164,7 @@ enter:
             fi
         od;
 
-        /* weft_block_end() */
+        /* weft_block_end_() */
 #if ACCESSES
         if
         :: direct -> ghost_commit(); forget_attempt()

@@ -82,7 +82,7 @@ static bool undo_log_is_full(const thread_state *self)
     return self->tx.undo_next == self->tx.undo_end;
 }
 
-void weft_undo_reserve(weft_tx *tx)
+void weft_undo_reserve_(weft_tx *tx)
 {
     weft_undo_log_make_room(thread_in_block(tx));
 }

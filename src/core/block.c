@@ -292,7 +292,7 @@ static NOINLINE void commit_nested(const weft_block *block)
     }
 }
 
-void weft_block_end(weft_block *block)
+void weft_block_end_(weft_block *block)
 {
     thread_state *self = thread_of(block->outermost_of);
     if (unlikely(!self)) {

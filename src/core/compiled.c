@@ -55,7 +55,7 @@ void weft_compiled_commit(thread_state *self)
         if (block->flags & BLOCK_MAY_STORE && !has_stored(self))
             count_one(&self->counts.updates);
     }
-    weft_block_end(block);
+    weft_block_end_(block);
 }
 
 void weft_compiled_cancel(thread_state *self, weft_block *block)

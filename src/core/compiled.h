@@ -1,7 +1,7 @@
 /* What the run-time library of a compiler that instruments transactions needs beyond weft.h.
  *
  * It keeps a weft_block for each open transaction, with BLOCK_COMPILED set and `body` pointing at
- * the code, and opens it with weft_block_begin(). Such a block always privatizes. It may also be
+ * the code, and opens it with weft_block_begin_(). Such a block always privatizes. It may also be
  * plain: run code that is not instrumented at all, which is safe once nothing else runs and nothing
  * will have to be undone. */
 #ifndef WEFT_CORE_COMPILED_H
@@ -20,8 +20,8 @@ FOR_RUNTIME uint64_t weft_compiled_start(void);
 /* Sets weft_self, or aborts the process. */
 FOR_RUNTIME thread_state *weft_compiled_adopt_thread(void);
 
-/* Call this each time that weft_block_begin() has returned a transaction. If `prefers_plain`, which
- * promises that the block is never cancelled, says whether it has become plain. */
+/* Call this each time that weft_block_begin_() has returned a transaction. If `prefers_plain`,
+ * which promises that the block is never cancelled, says whether it has become plain. */
 FOR_RUNTIME bool weft_compiled_enter(thread_state *self, bool prefers_plain);
 
 /* Makes all open blocks plain, and so irrevocable. May restart the transaction first. */
@@ -30,7 +30,7 @@ FOR_RUNTIME void weft_compiled_make_plain(thread_state *self);
 /* Commits the innermost block, or restarts the transaction. */
 FOR_RUNTIME void weft_compiled_commit(thread_state *self);
 
-/* Undoes an open block, and makes its weft_block_begin() return null. */
+/* Undoes an open block, and makes its weft_block_begin_() return null. */
 FOR_RUNTIME _Noreturn void weft_compiled_cancel(thread_state *self, weft_block *block);
 
 /* As weft_free(), with release(memory) for free(). */

@@ -1,4 +1,4 @@
-/* Saving and restoring registers. weft_block_begin() is in assembly too: it fills in the block's
+/* Saving and restoring registers. weft_block_begin_() is in assembly too: it fills in the block's
  * context and continues in weft_block_open(). */
 #ifndef WEFT_CORE_CONTEXT_H
 #define WEFT_CORE_CONTEXT_H

@@ -19,15 +19,15 @@
 
     .text
     .p2align 4
-    .globl weft_block_begin
-    .type weft_block_begin, %function
-weft_block_begin:
+    .globl weft_block_begin_
+    .type weft_block_begin_, %function
+weft_block_begin_:
     .cfi_startproc
     hint #34 /* bti c */
     save_context
     b weft_block_open
     .cfi_endproc
-    .size weft_block_begin, . - weft_block_begin
+    .size weft_block_begin_, . - weft_block_begin_
 
     .globl weft_context_save
     .hidden weft_context_save

@@ -27,15 +27,15 @@
 
     .text
     .p2align 4
-    .globl weft_block_begin
-    .type weft_block_begin, @function
-weft_block_begin:
+    .globl weft_block_begin_
+    .type weft_block_begin_, @function
+weft_block_begin_:
     .cfi_startproc
     _CET_ENDBR
     save_context
     jmp weft_block_open
     .cfi_endproc
-    .size weft_block_begin, . - weft_block_begin
+    .size weft_block_begin_, . - weft_block_begin_
 
     .globl weft_context_save
     .hidden weft_context_save
@@ -72,7 +72,7 @@ weft_context_restore:
 weft_context_jump:
     .cfi_startproc
 #ifdef SHADOW_STACK
-    /* Pop the shadow stack up to and including the return address of weft_block_begin(). */
+    /* Pop the shadow stack up to and including the return address of weft_block_begin_(). */
     movq 64(%rdi), %rdx
     testq %rdx, %rdx
     jz 2f

@@ -205,12 +205,12 @@ void weft_cancel(weft_tx *tx)
     weft_block_leave(self, block, WEFT_CANCELLED);
 }
 
-void weft_block_abandon(weft_block *block)
+void weft_block_abandon_(weft_block *block)
 {
     if (!weft_self || weft_self->block != block)
         return;
     if (block->flags & BLOCK_PLAIN)
-        weft_block_end(block);
+        weft_block_end_(block);
     else
         undo_and_close(weft_self, block, WEFT_CANCELLED);
 }

@@ -12,7 +12,7 @@ _Unwind_Reason_Code weft_body_unwinding(int version, _Unwind_Action actions)
 {
     (void)version;
     if (actions & _UA_CLEANUP_PHASE && !(actions & _UA_FORCE_UNWIND))
-        weft_block_abandon(weft_self->block);
+        weft_block_abandon_(weft_self->block);
     return _URC_CONTINUE_UNWIND;
 }
 
@@ -25,11 +25,11 @@ static bool run_block(weft_block *block, weft_body *body, void *arg)
     }
     block->frame_top = block;
     block->body = body;
-    weft_tx *tx = weft_block_begin(block);
+    weft_tx *tx = weft_block_begin_(block);
     if (!tx)
         return false;
     weft_body_call(tx, arg, body);
-    weft_block_end(block);
+    weft_block_end_(block);
     return true;
 }
 

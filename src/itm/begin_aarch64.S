@@ -1,7 +1,7 @@
 /* uint32_t _ITM_beginTransaction(uint32_t properties, ...); see transaction.h.
  *
  * When it returns again, other calls have run over its frame. So the level holds what the frame
- * would, and x19 holds the level, since weft_block_begin() brings that register back. */
+ * would, and x19 holds the level, since weft_block_begin_() brings that register back. */
 #ifdef __aarch64__
 #include "transaction.h"
 
@@ -21,7 +21,7 @@ _ITM_beginTransaction:
     bl level_prepare
     mov x19, x0
     add x0, x19, #LEVEL_BLOCK
-    bl weft_block_begin
+    bl weft_block_begin_
     mov x1, x0
     mov x0, x19
     bl level_enter

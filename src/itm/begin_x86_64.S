@@ -1,7 +1,7 @@
 /* uint32_t _ITM_beginTransaction(uint32_t properties, ...); see transaction.h.
  *
  * When it returns again, other calls have run over its frame. So the level holds what the frame
- * would, and rbx holds the level, since weft_block_begin() brings that register back. */
+ * would, and rbx holds the level, since weft_block_begin_() brings that register back. */
 #ifdef __x86_64__
 #include "transaction.h"
 
@@ -22,7 +22,7 @@ _ITM_beginTransaction:
     callq level_prepare
     movq %rax, %rbx
     leaq LEVEL_BLOCK(%rbx), %rdi
-    callq *weft_block_begin@GOTPCREL(%rip)
+    callq *weft_block_begin_@GOTPCREL(%rip)
     _CET_ENDBR
     movq %rbx, %rdi
     movq %rax, %rsi

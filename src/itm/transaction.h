@@ -26,7 +26,7 @@ typedef struct level {
     struct level *deeper;
 } level;
 
-/* _ITM_beginTransaction() is level_prepare(), weft_block_begin() and level_enter(). A rollback
+/* _ITM_beginTransaction() is level_prepare(), weft_block_begin_() and level_enter(). A rollback
  * comes back to the last. It returns what the compiler's code is to do. */
 level *level_prepare(uint32_t properties, void *return_address, uintptr_t caller_register);
 uint32_t level_enter(level *entered, weft_tx *tx);

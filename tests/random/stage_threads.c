@@ -150,8 +150,8 @@ stage_aborts stage_hardware_aborts(void)
 bool stage_has_checkpoints(void)
 {
     weft_block block;
-    if (weft_block_begin(weft_block_prepare_(&block, NULL, NULL, __func__)))
-        weft_block_end(&block);
+    if (weft_block_begin_(weft_block_prepare_(&block, NULL, NULL, __func__)))
+        weft_block_end_(&block);
     return !context_has_shadow_stack(block.context) && !sanitizer_tracks_the_stack();
 }
 

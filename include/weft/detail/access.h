@@ -63,7 +63,7 @@ WEFT_INLINE_ void weft_twin_store_(weft_tx *tx, void *address, uint64_t value, s
 }
 
 /* Makes room in an undo log that is full. */
-WEFT_API void weft_undo_reserve(weft_tx *tx);
+WEFT_API void weft_undo_reserve_(weft_tx *tx);
 
 /* Words are accessed atomically, since a load may race with a store that it then rejects. */
 WEFT_INLINE_ uint64_t weft_word_get_(const void *address, size_t size)
@@ -183,7 +183,7 @@ WEFT_INLINE_ void weft_word_store_(weft_tx *tx, void *address, uint64_t value, s
 WEFT_INLINE_ void weft_word_store_private_(weft_tx *tx, void *address, uint64_t value, size_t size)
 {
     if (__builtin_expect(tx->undo_next == tx->undo_end, 0))
-        weft_undo_reserve(tx);
+        weft_undo_reserve_(tx);
     weft_word_replace_(tx, address, value, size);
 }
 

@@ -52,13 +52,13 @@ typedef struct __attribute__((__may_alias__)) weft_block {
 
 /* Opens a prepared block. Returns again, as setjmp() does, after each rollback: with the
  * transaction if the block is to run again, and with null if it has been left. */
-WEFT_API __attribute__((__returns_twice__)) weft_tx *weft_block_begin(weft_block *block);
+WEFT_API __attribute__((__returns_twice__)) weft_tx *weft_block_begin_(weft_block *block);
 
-/* Commits a block that is still open, or goes back to weft_block_begin() if it cannot. */
-WEFT_API void weft_block_end(weft_block *block);
+/* Commits a block that is still open, or goes back to weft_block_begin_() if it cannot. */
+WEFT_API void weft_block_end_(weft_block *block);
 
 /* Undoes a block that is still open, and returns. */
-WEFT_API void weft_block_abandon(weft_block *block);
+WEFT_API void weft_block_abandon_(weft_block *block);
 
 #ifdef WEFT_THREAD_SANITIZER_
 uintptr_t __tsan_testonly_shadow_stack_current_size(void);
@@ -118,9 +118,9 @@ WEFT_INLINE_ weft_block *weft_block_prepare_(void *storage, const weft_options *
 #ifdef __cplusplus
 /* The count of exceptions is taken anew for each attempt: a rollback may have cut unwinding short.
  * Until then it is below any real count, in case evaluating the options throws. */
-#define WEFT_BEGIN_(storage, ...)                                                                 \
-    (weft_count_exceptions_(storage, nullptr, -1),                                                \
-     weft_count_exceptions_(storage, weft_block_begin(weft_block_prepare_(storage, __VA_ARGS__)), \
+#define WEFT_BEGIN_(storage, ...)                                                                  \
+    (weft_count_exceptions_(storage, nullptr, -1),                                                 \
+     weft_count_exceptions_(storage, weft_block_begin_(weft_block_prepare_(storage, __VA_ARGS__)), \
                             0))
 
 WEFT_INLINE_ weft_tx *weft_count_exceptions_(void *storage, weft_tx *tx, int unopened)
@@ -135,16 +135,16 @@ WEFT_INLINE_ void weft_block_leave_(void *storage)
 {
     weft_block *block = static_cast<weft_block *>(storage);
     if (std::uncaught_exceptions() > block->exceptions)
-        weft_block_abandon(block);
+        weft_block_abandon_(block);
     else
-        weft_block_end(block);
+        weft_block_end_(block);
 }
 #else
-#define WEFT_BEGIN_(storage, ...) weft_block_begin(weft_block_prepare_(storage, __VA_ARGS__))
+#define WEFT_BEGIN_(storage, ...) weft_block_begin_(weft_block_prepare_(storage, __VA_ARGS__))
 
 WEFT_INLINE_ void weft_block_leave_(void *storage)
 {
-    weft_block_end((weft_block *)storage);
+    weft_block_end_((weft_block *)storage);
 }
 #endif
 

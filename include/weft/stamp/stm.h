@@ -39,13 +39,13 @@ static inline void weft_stamp_before_restart(weft_status status, const char *sit
         weft_block weft_stamp_block;                                                       \
         weft_status weft_stamp_status;                                                     \
         weft_tx *STM_SELF;                                                                 \
-        while (!(STM_SELF = weft_block_begin(weft_block_prepare_(                          \
+        while (!(STM_SELF = weft_block_begin_(weft_block_prepare_(                         \
                      &weft_stamp_block, NULL, &weft_stamp_status, WEFT_SITE_(__LINE__))))) \
         weft_stamp_before_restart(weft_stamp_status, WEFT_SITE_(__LINE__))
 
-#define STM_END()                      \
-    weft_block_end(&weft_stamp_block); \
-    }                                  \
+#define STM_END()                       \
+    weft_block_end_(&weft_stamp_block); \
+    }                                   \
     (void)0
 
 /* Not WEFT_READ_ONLY: a transaction that only reads shared data may still make local writes, and
