@@ -53,6 +53,20 @@ static inline bool has_stored(const thread_state *self)
     return self->tx.undo_next != self->undo.entries;
 }
 
+/* The site of every block in the function form that has no name. */
+extern INTERNAL const char weft_run_site[];
+
+/* Such blocks, and a compiler's, share one site and are told apart by their code. */
+static inline bool is_named_by_code(const weft_block *outermost)
+{
+    return outermost->site == weft_run_site || outermost->flags & BLOCK_COMPILED;
+}
+
+static inline uintptr_t site_key(const weft_block *outermost)
+{
+    return is_named_by_code(outermost) ? (uintptr_t)outermost->body : (uintptr_t)outermost->site;
+}
+
 /* The innermost of `block` and those around it that is a compiler's, or null. */
 static inline weft_block *nearest_compiled(weft_block *block)
 {

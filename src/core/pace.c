@@ -39,9 +39,7 @@ static uint64_t interval_at(const thread_state *self, const conflict_site *site,
 
 static conflict_site *site_of(thread_state *self, const weft_block *outermost)
 {
-    /* The function form has one place in the source for all its callers. */
-    const uintptr_t key =
-        outermost->frame_top == outermost ? (uintptr_t)outermost->body : (uintptr_t)outermost->site;
+    const uintptr_t key = site_key(outermost);
     conflict_site *site = &self->pace.sites[scatter(key) % CONFLICT_SITES];
     if (site->key != key)
         *site = (conflict_site){.key = key, .last_conflict_ns = weft_os_now_ns(), .hot = true};

@@ -122,9 +122,6 @@ typedef struct process_profile {
 /* Null unless the profiler is on. */
 extern INTERNAL process_profile *weft_profile;
 
-/* The site of every weft_run() that has no name. */
-extern INTERNAL const char weft_run_site[];
-
 /* `path` is the value of WEFT_PROFILE, or null. */
 void weft_profile_start(const char *path);
 void weft_profile_restart_in_child(thread_state *survivor);
@@ -158,16 +155,6 @@ void weft_inquiry_close(thread_state *self, uint64_t now);
 static inline uint64_t profile_now_ns(const thread_state *self)
 {
     return self->profile ? weft_os_now_ns() : 0;
-}
-
-static inline bool is_named_by_code(const weft_block *outermost)
-{
-    return outermost->site == weft_run_site || outermost->flags & BLOCK_COMPILED;
-}
-
-static inline uintptr_t site_key(const weft_block *outermost)
-{
-    return is_named_by_code(outermost) ? (uintptr_t)outermost->body : (uintptr_t)outermost->site;
 }
 
 static inline uint64_t site_begun(const site_profile *site)

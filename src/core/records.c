@@ -17,6 +17,7 @@
  * effect when it began or last extended its snapshot. */
 #include "records.h"
 
+#include "../common/random.h"
 #include "block.h"
 #include "profile.h"
 #include "snapshot.h"
@@ -134,9 +135,9 @@ void weft_record_resolve(thread_state *self, uint64_t *record)
         extend_snapshot(self, seen);
 }
 
-/* The fence pairs with the one in weft_word_confirm_(). Without it the clock could be read while our
- * stores were still buffered: a reader could then advance the clock, load an old value, and find
- * the record stamped below its new snapshot. */
+/* The fence pairs with the one in weft_word_confirm_(). Without it the clock could be read while
+ * our stores were still buffered: a reader could then advance the clock, load an old value, and
+ * find the record stamped below its new snapshot. */
 static inline uint64_t stamp_take(thread_state *self)
 {
     fence_full();
@@ -243,9 +244,9 @@ void weft_records_back_off(thread_state *self)
         backoff(step);
 
     /* Two transactions that undid each other should not meet again in step. */
-    uint64_t noise = (load_relaxed(&self->counts.conflicts) * CLOCK_STEP + self->id) *
-                     UINT64_C(0x9e3779b97f4a7c15);
-    weft_os_spin((unsigned)(noise >> 32) % (4U << self->attempts));
+    const uint64_t noise =
+        random_mix(load_relaxed(&self->counts.conflicts) * CLOCK_STEP + self->id);
+    weft_os_spin((unsigned)(noise % (4U << self->attempts)));
 }
 
 void weft_records_rewind_if_due(thread_state *self)

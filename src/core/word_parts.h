@@ -3,6 +3,8 @@
 #ifndef WEFT_CORE_WORD_PARTS_H
 #define WEFT_CORE_WORD_PARTS_H
 
+#include "../common/random.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -43,7 +45,7 @@ static inline uint64_t blend_bytes(unsigned bytes, uint64_t chosen, uint64_t res
 /* Fibonacci hashing. Any number of the result's low bits, up to 40, may be used. */
 static inline size_t scatter(uint64_t bits)
 {
-    return (bits * UINT64_C(0x9e3779b97f4a7c15)) >> 24;
+    return (bits * GOLDEN_RATIO_64) >> 24;
 }
 
 static inline bool is_aligned(const void *address, size_t size)

@@ -264,6 +264,62 @@ static void torn_by_eviction(void *arg)
     SIM_SOMETIMES(shared.attempts == 2);
 }
 
+static void take_two_turns(void *arg)
+{
+    (void)arg;
+    increment(&shared.bait);
+    announce_commit();
+    await_commits(2);
+    increment(&shared.x);
+}
+
+/* The eviction opens the gate, perhaps just as a thread goes for its second turn. */
+static void turn_at_open_gate(void *arg)
+{
+    (void)arg;
+    start();
+    sim_spawn(take_two_turns, NULL);
+    await_commits(1);
+    WEFT_ATOMIC_WITH(tx, &read_only, NULL) {
+        announce_commit();
+        sim_join(sim_spawn(increment, &shared.x));
+    }
+    sim_join_all();
+    SIM_CHECK(shared.x.value == 2);
+}
+
+/* Enough time passes between these for the gate to go back to turns mode. */
+static void outlast_readers_and_wait(void *arg)
+{
+    (void)arg;
+    for (int i = 0; i < 4; i++) {
+        increment(&shared.bait);
+        let_others_settle();
+    }
+    announce_commit();
+    WEFT_ATOMIC(tx) {
+        if (!weft_load(tx, &shared.x.value))
+            weft_retry(tx);
+    }
+}
+
+/* A reader that is evicted after its last load commits, and does not notice. Its thread's next
+ * turn must still be a direct one, or it would wake nobody. */
+static void turn_after_unnoticed_eviction(void *arg)
+{
+    (void)arg;
+    start();
+    increment(&shared.y); /* so that it has an undo log, and can store inline */
+    WEFT_ATOMIC_WITH(tx, &read_only, NULL)
+        sim_join(sim_spawn(increment, &shared.bait));
+    sim_spawn(outlast_readers_and_wait, NULL);
+    await_commits(1);
+    let_others_settle();
+    WEFT_ATOMIC(tx)
+        weft_store(tx, &shared.x.value, 1);
+    sim_join_all();
+}
+
 /* The timeout sends the owner of solo mode through the gate the slow way. */
 static void eviction_at_entry(void *arg)
 {
@@ -341,6 +397,8 @@ static const scenario scenarios[] = {
     SCENARIO(second_restart, 1, 1, .modes = PINNED | SIM_CYCLE),
     SCENARIO(writer_behind_reader, 2, 1, .modes = PINNED),
     SCENARIO(torn_by_eviction, 1, 1, .modes = SIM_TURNS | SIM_SOLO),
+    SCENARIO(turn_at_open_gate, 2, 0, .modes = SIM_TURNS, .membarrier = SIM_WITH_MEMBARRIER),
+    SCENARIO(turn_after_unnoticed_eviction, 1, 0, .modes = SIM_TURNS),
     SCENARIO(eviction_at_entry, 3, 0, .modes = SIM_SOLO, .membarrier = SIM_WITH_MEMBARRIER),
     SCENARIO(freed_under_reader, 2, 1, .modes = PINNED),
 };
