@@ -3,7 +3,11 @@
  * An attempt shows in its thread's activity word the epoch in which it began. Whoever has unlinked
  * something advances the epoch and reveals all activity. An attempt that can still reach the thing
  * then shows an earlier epoch; when none does, the thing is private. Revealing takes a system call,
- * so freed memory is gathered in batches, which wait in one queue for any thread to free them. */
+ * so freed memory is gathered in batches, which wait in one queue for any thread to free them.
+ *
+ * malloc() keeps only a few freed blocks at hand for each thread, and is slow with the rest. So a
+ * thread that has filled a batch takes a ripe one as its next, and frees a block of it for each
+ * that it puts in. */
 #include "reclaim.h"
 
 #include "block.h"
@@ -17,7 +21,8 @@ typedef struct batch {
     struct batch *next;
     uint64_t epoch; /* no attempt from this epoch on can reach the blocks */
     size_t count;
-    size_t bytes;
+    size_t ripe_end; /* the blocks from `count` up to here are left from its last use */
+    size_t bytes;    /* of both kinds */
     void *blocks[BATCH_BLOCKS];
 } batch;
 
@@ -83,7 +88,7 @@ static batch *take_ripe_batch(void)
 static void free_batch(batch *ripe)
 {
     weft_race_detector_acquire();
-    for (size_t i = 0; i < ripe->count; i++)
+    for (size_t i = 0; i < ripe->count || i < ripe->ripe_end; i++)
         free(ripe->blocks[i]);
     free(ripe);
 }
@@ -94,12 +99,24 @@ void weft_reclaim_collect(void)
         free_batch(ripe);
 }
 
-void weft_reclaim_hand_over(thread_state *self)
+static void release(batch *holder, void *ripe)
+{
+    holder->bytes -= malloc_usable_size(ripe);
+    free(ripe);
+}
+
+/* Frees ripe blocks until the batch holds less than this, or has no more of them. */
+static void shrink(batch *open, size_t bytes)
+{
+    while (open->bytes >= bytes && open->ripe_end > open->count)
+        release(open, open->blocks[--open->ripe_end]);
+}
+
+static void enqueue_open_batch(thread_state *self)
 {
     batch *full = self->batch;
-    if (!full)
-        return;
     self->batch = NULL;
+    shrink(full, 0);
     full->next = NULL;
     full->epoch = epoch_advance();
     weft_race_detector_release();
@@ -111,6 +128,27 @@ void weft_reclaim_hand_over(thread_state *self)
         store_relaxed(&oldest_batch, full);
     newest_batch = full;
     latch_release(&weft_reclaim_lock);
+}
+
+void weft_reclaim_hand_over(thread_state *self)
+{
+    if (!self->batch)
+        return;
+    enqueue_open_batch(self);
+    weft_reclaim_collect();
+}
+
+static NOINLINE void exchange_full_batch(thread_state *self)
+{
+    enqueue_open_batch(self);
+    batch *ripe = take_ripe_batch();
+    if (!ripe)
+        return;
+    weft_race_detector_acquire();
+    ripe->ripe_end = ripe->count;
+    ripe->count = 0;
+    shrink(ripe, BATCH_BYTES);
+    self->batch = ripe;
     weft_reclaim_collect();
 }
 
@@ -124,13 +162,16 @@ void weft_reclaim_later(thread_state *self, void *memory)
             free(memory);
             return;
         }
-        self->batch->count = self->batch->bytes = 0;
+        self->batch->count = self->batch->ripe_end = self->batch->bytes = 0;
     }
     batch *open = self->batch;
+    if (open->ripe_end > open->count)
+        release(open, open->blocks[open->count]);
     open->blocks[open->count++] = memory;
     open->bytes += malloc_usable_size(memory);
+    shrink(open, BATCH_BYTES);
     if (open->count == BATCH_BLOCKS || open->bytes >= BATCH_BYTES)
-        weft_reclaim_hand_over(self);
+        exchange_full_batch(self);
 }
 
 void weft_quiesce(void)

@@ -28,6 +28,8 @@ static struct {
 
 bool weft_turn_lock_barge(void)
 {
+    prefetch_for_store(
+        &turn.held); /* or the line would come twice: to be read, and to be written */
     for (unsigned step = 0; step < WHILE_SPINNING; step++) {
         if (load_relaxed(&turn.head_is_starving))
             break;
