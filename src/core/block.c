@@ -195,6 +195,14 @@ static void forget_transaction(thread_state *self)
     self->wait.timed_since_ns = self->wait.deadline_ns = self->wait.favoured_ns = 0;
 }
 
+/* A hook's own transactions may grow the log, and cannot trim it while it is in use. */
+static inline void run_actions(thread_state *self, bool was_alone)
+{
+    weft_actions_commit(self, was_alone);
+    if (unlikely(self->actions.capacity * sizeof(action) > LOG_KEPT_BYTES))
+        weft_logs_trim(self, LOG_KEPT_BYTES);
+}
+
 void weft_block_finish(thread_state *self)
 {
     const uint32_t duties = self->duties;
@@ -212,23 +220,33 @@ void weft_block_finish(thread_state *self)
     if (waits)
         weft_privatize_wait(self, duties);
     if (duties & DUTY_ACTIONS)
-        weft_actions_commit(self, was_alone || waits);
-    if (duties & DUTY_TRIM || self->actions.capacity * sizeof(action) > LOG_KEPT_BYTES)
+        run_actions(self, was_alone || waits);
+    if (duties & DUTY_TRIM)
         weft_logs_trim(self, LOG_KEPT_BYTES);
     count_finished(self);
 }
 
-static NOINLINE void leave_with_duties(thread_state *self)
+static NOINLINE void leave_in_general(thread_state *self)
 {
-    if (self->duties == DUTY_UNLOCK || self->duties == DUTY_UNLEND) { /* an ordinary turn */
-        gate_leave(self);
-        count_finished(self);
-        return;
-    }
     if (self->duties & DUTY_RACE_DETECTOR)
         weft_race_detector_release();
     weft_block_end_attempt(self, true);
     weft_block_finish(self);
+}
+
+static NOINLINE void leave_with_duties(thread_state *self)
+{
+    const uint32_t duties = self->duties;
+    if (unlikely(duties & ~(uint32_t)(DUTY_UNLOCK | DUTY_UNLEND | DUTY_ACTIONS))) {
+        leave_in_general(self);
+        return;
+    }
+    const bool was_alone = thread_is_direct(self);
+    gate_leave(self);
+    self->duties = 0;
+    if (duties & DUTY_ACTIONS)
+        run_actions(self, was_alone);
+    count_finished(self);
 }
 
 static inline void report_commit(const weft_block *block)
