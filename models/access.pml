@@ -1,8 +1,7 @@
 /* Loads, stores and the undo log: include/weft/detail/access.h and src/core/access.c. */
 
-/* The inline path accepts only what record_try_confirm() would, and otherwise has no effect. It also
- * logs a record that the thread holds, which always validates. So one loop stands for
- * weft_word_load_(), its twins and weft_read(). */
+/* The inline path accepts only what record_try_confirm() would, and otherwise has no effect. So one
+ * loop stands for weft_word_load_(), its twins and weft_read(). */
 inline load_value_then_record()
 {
 #ifdef FAULT_RECORD_BEFORE_VALUE

@@ -8,7 +8,7 @@
 
 /* A record is RECORD_LOCKED plus its owner's id, or a version plus its last writer's id. Versions
  * are values of the clock, which counts in steps that leave room for the id. */
-#define RECORD_LOCKED (UINT64_C(1) << 63)
+#define RECORD_LOCKED WEFT_RECORD_LOCKED_
 #define CLOCK_STEP ((uint64_t)THREAD_ID_MASK + 1)
 #define CLOCK_LIMIT (UINT64_C(1) << 62)
 

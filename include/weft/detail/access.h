@@ -13,6 +13,7 @@ extern "C" {
 /* Each stripe of memory is guarded by an ownership record, which it shares with distant stripes. */
 #define WEFT_STRIPE_BITS_ 5
 #define WEFT_RECORD_BITS_ 18
+#define WEFT_RECORD_LOCKED_ (UINT64_C(1) << 63)
 
 /* The bytes that one store replaced. */
 typedef struct weft_undo_entry {
@@ -148,12 +149,16 @@ WEFT_INLINE_ int weft_word_confirm_(weft_tx *tx, const void *address, size_t siz
      * the value, we could accept a value that a writer stored after our snapshot. */
     __atomic_thread_fence(__ATOMIC_ACQUIRE);
     const uint64_t seen = __atomic_load_n(record, __ATOMIC_RELAXED);
-    if (__builtin_expect(seen >= tx->snapshot, 0) && (seen & UINT16_MAX) != tx->id)
-        return 0;
     if (__builtin_expect((WEFT_ADDRESS_(address) & (size - 1)) != 0, 0))
         return 0;
     if (__builtin_expect(next == tx->read_limit, 0))
-        return tx->reads_need_no_log;
+        return tx->reads_need_no_log && seen < tx->snapshot;
+    if (__builtin_expect(seen >= tx->snapshot, 0)) {
+        if ((seen & UINT16_MAX) != tx->id)
+            return 0;
+        if (seen & WEFT_RECORD_LOCKED_)
+            return 1;
+    }
     *next = record;
     tx->read_next = next + 1;
     return 1;
