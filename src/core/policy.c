@@ -65,6 +65,7 @@ static struct policy {
     OWN_LINE latch lock;            /* guards the rest */
     bool measuring;                 /* and not waiting for a new mode to settle */
     uint64_t window_began_ns;
+    uint64_t settling_ns; /* how long the last change of mode took */
     thread_counts totals_before;
     mode incumbent;
     uint64_t last_probe_ns;
@@ -174,7 +175,7 @@ static void rest(mode loser, uint64_t lengths, const measurement *window, uint64
 {
     challenger *resting = &policy.challengers[loser];
     resting->rest = lengths < LONGEST_REST ? lengths : LONGEST_REST;
-    uint64_t length = resting->rest * window->nanoseconds;
+    uint64_t length = resting->rest * (policy.settling_ns + window->nanoseconds);
     resting->next_probe_ns = now + (length < LONGEST_REST_NS ? length : LONGEST_REST_NS);
 }
 
@@ -259,6 +260,16 @@ static bool window_is_over(const measurement *result, bool probing, uint64_t now
            base->counts.finished * result->nanoseconds >= ENOUGH_SAMPLES * base->nanoseconds;
 }
 
+/* Those that slept in the queue for a turn wake one by one, and until then a core may be idle. */
+static bool threads_are_queueing(void)
+{
+    for (uint32_t id = thread_count(); id > 0; id--) {
+        if (load_relaxed(&weft_threads.by_id[id]->queueing))
+            return true;
+    }
+    return false;
+}
+
 /* Returns the time until the next look. */
 static uint64_t look(thread_state *self, uint64_t now)
 {
@@ -270,12 +281,16 @@ static uint64_t look(thread_state *self, uint64_t now)
     if (!policy.measuring) {
         /* The gate may never get there, if every block is irrevocable. */
         const mode awaited = running == MODE_HARDWARE ? MODE_TURNS : running;
-        if (gate_mode(load_relaxed(&weft_gate.value)) != awaited &&
-            now - policy.window_began_ns < LONGEST_SETTLE_NS) {
-            ask_for(self, running);
-            return SETTLE_NS;
+        if (now - policy.window_began_ns < LONGEST_SETTLE_NS) {
+            if (gate_mode(load_relaxed(&weft_gate.value)) != awaited) {
+                ask_for(self, running);
+                return SETTLE_NS;
+            }
+            if (running == MODE_PARALLEL && threads_are_queueing())
+                return SETTLE_NS;
         }
         policy.measuring = true;
+        policy.settling_ns = now - policy.window_began_ns;
         measure(now, true);
         return interval;
     }
