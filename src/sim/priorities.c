@@ -7,6 +7,7 @@
  *
  * An execution that is dropped inside an indivisible step starts again from the same seed, and that
  * step then aborts. A replay does just the same, so the seed need not tell of it. */
+#include "../common/random.h"
 #include "strategy.h"
 
 #include <ctype.h>
@@ -84,7 +85,7 @@ static bool retract(void)
 static void first(const sim_options *options)
 {
     settings = options;
-    seeds = generator_from(options->seed * UINT64_C(0x9e3779b97f4a7c15) >> 16);
+    seeds = generator_from(options->seed * GOLDEN_RATIO_64 >> 16);
     executions_left = options->executions;
     estimated_steps = FIRST_ESTIMATE;
     begin(draw_48_bits(&seeds));

@@ -27,7 +27,7 @@ static uint64_t converging(uint64_t index)
 
 static uint64_t scattered(uint64_t index)
 {
-    return index * 0x9E3779B97F4A7C15U;
+    return index * GOLDEN_RATIO_64;
 }
 
 typedef enum verb {

@@ -20,7 +20,7 @@ typedef struct model {
 static dictionary subject;
 static size_t key_size, value_size;
 static model expected;
-static uint64_t seed;
+static random_source seed;
 
 /* Keys differ in their last byte, and what follows them must be ignored. */
 static item key_of(size_t number)

@@ -9,7 +9,7 @@ enum {
 
 static weft_queue *queue;
 static size_t value_size, capacity;
-static uint64_t seed;
+static random_source seed;
 
 /* The queue holds the values numbered from `popped` up to `pushed`. */
 static struct progress {

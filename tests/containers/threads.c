@@ -45,7 +45,7 @@ static void move(weft_tx *tx, uint64_t token)
 /* Some batches are long enough to have checkpoints. */
 BODY(move_batch)
 {
-    uint64_t seed = *(const uint64_t *)arg;
+    random_source seed = {*(const uint64_t *)arg};
     for (size_t left = random_below(&seed, 8) ? 2 : 60; left > 0; left--) {
         const uint64_t token = random_below(&seed, TOKENS);
         const bool regrets = random_below(&seed, 8) == 0;

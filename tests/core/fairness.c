@@ -90,7 +90,7 @@ static void wait_or_barge(size_t index)
         served++;
         return;
     }
-    for (uint64_t seed = index; served < WAITERS;) {
+    for (random_source seed = {index}; served < WAITERS;) {
         if (index == WAITERS)
             offer_briefly();
         else if (index == WAITERS + 1)

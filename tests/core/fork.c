@@ -30,7 +30,7 @@ static void slow_transfer(weft_tx *tx, void *seed)
 
 static void *transfer_until_finished(void *arg)
 {
-    uint64_t seed = (uintptr_t)arg;
+    random_source seed = {(uintptr_t)arg};
     weft_run(slow_transfer, &seed);
     workers_running++;
     while (!finished)
@@ -79,7 +79,8 @@ static void use_everything(void)
 
 TEST(child_does_not_inherit_a_half_done_transaction)
 {
-    for (uint64_t seed = 0, i = 0; i < FORKS; i++) {
+    random_source seed = {0};
+    for (int i = 0; i < FORKS; i++) {
         if (i >= FORKS / 2) /* at first, the thread that forks has never run a transaction */
             weft_run(slow_transfer, &seed);
         assert_child_succeeds(use_everything);

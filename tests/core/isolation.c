@@ -88,7 +88,7 @@ static void audit(weft_tx *tx, void *arg)
 /* Transfers lock their accounts in both orders, and some are cancelled half done. */
 static void transfer_and_audit(size_t index)
 {
-    uint64_t seed = index;
+    random_source seed = {index};
     for (size_t round = 0; round < share; round++) {
         long *from = &accounts[random_below(&seed, ACCOUNTS)].value;
         long *to = &accounts[random_below(&seed, ACCOUNTS)].value;
@@ -231,7 +231,7 @@ static void audit_irrevocably(volatile long *runs)
 
 static void transfer_and_audit_irrevocably(size_t index)
 {
-    uint64_t seed = index;
+    random_source seed = {index};
     volatile long runs = 0;
     long audits = 0;
     for (size_t round = 0; round < share; round++) {

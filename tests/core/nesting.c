@@ -172,7 +172,7 @@ typedef struct image {
 
 static image shared;
 static image model;
-static uint64_t seed;
+static random_source seed;
 static long mismatches;
 
 static void write_at_random(weft_tx *tx)
@@ -180,7 +180,7 @@ static void write_at_random(weft_tx *tx)
     unsigned char bytes[20];
     size_t size = 1 + random_below(&seed, random_below(&seed, 4) ? 8 : sizeof bytes);
     size_t offset = random_below(&seed, sizeof shared.bytes - size + 1);
-    uint64_t word = seed;
+    uint64_t word = seed.state;
     if (size == sizeof word) {
         weft_store_u64(tx, &shared.bytes[offset], word);
         memcpy(&model.bytes[offset], &word, size);

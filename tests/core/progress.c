@@ -67,7 +67,7 @@ static void work(size_t index)
         }
         finished = true;
     }
-    for (uint64_t seed = index; !finished; crowd_is_running = true) {
+    for (random_source seed = {index}; !finished; crowd_is_running = true) {
         long *from = &words[random_below(&seed, WORDS)];
         long *to = &words[random_below(&seed, WORDS)];
         volatile int attempts = 0;

@@ -125,7 +125,7 @@ TEST(readers_of_different_ages_do_not_see_each_others_bytes)
     enum {
         READERS = 5
     };
-    uint64_t seed = 1;
+    random_source seed = {1};
     long expected[READERS][WORDS];
     long copies[READERS][WORDS];
     stalled_reader readers[READERS];
@@ -269,7 +269,7 @@ static void transfer_or_cancel(weft_tx *tx, void *seed)
 
 static void audit_or_transfer(size_t index)
 {
-    for (uint64_t seed = index; audits_done < ROUNDS(100);) {
+    for (random_source seed = {index}; audits_done < ROUNDS(100);) {
         if (index < AUDITORS) {
             unbalanced += weft_run_with(READ_ONLY, audit, &(int){0}) != WEFT_OK;
             audits_done++;

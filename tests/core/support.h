@@ -5,6 +5,8 @@
 #ifndef WEFT_TESTS_CORE_SUPPORT_H
 #define WEFT_TESTS_CORE_SUPPORT_H
 
+#include "../../src/common/random.h"
+
 #include <pthread.h>
 #include <sched.h>
 #include <setjmp.h>
@@ -90,12 +92,6 @@ static inline bool mode_is(const char *name)
 }
 
 /* Knuth's MMIX generator. */
-static inline size_t random_below(uint64_t *seed, size_t bound)
-{
-    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (*seed >> 33) % bound;
-}
-
 static inline void wait_for(const atomic_bool *flag)
 {
     while (!atomic_load(flag))

@@ -243,7 +243,7 @@ static size_t runners;
 /* The pauses spread the commits over every step of falling asleep. */
 static void pass_the_baton(size_t index)
 {
-    uint64_t seed = index;
+    random_source seed = {index};
     for (size_t lap = 0; lap < HAND_OVERS / runners; lap++) {
         for (volatile size_t pause = random_below(&seed, 4000); pause > 0; pause--)
             continue;

@@ -5,7 +5,7 @@
 #include "fixture.h"
 
 /* Small, about all that there is, about all the room that is left, or about a chunk's worth. */
-static uint64_t pick_amount(uint64_t *seed, uint64_t held)
+static uint64_t pick_amount(random_source *seed, uint64_t held)
 {
     const uint64_t bases[] = {1, 5, held, UINT64_MAX - held, held / 3, UINT64_MAX / 4};
     const uint64_t base = bases[random_below(seed, LENGTH(bases))];
@@ -14,7 +14,7 @@ static uint64_t pick_amount(uint64_t *seed, uint64_t held)
 
 typedef struct trial {
     weft_counter counter;
-    uint64_t seed;
+    random_source seed;
     uint64_t expected;
     bool cancels;
 } trial;
@@ -50,7 +50,7 @@ static void random_operations(weft_tx *tx, void *arg)
 TEST(follows_a_sequential_model)
 {
     for (size_t kind = 0; kind < KINDS; kind++) {
-        trial run = {.seed = kind};
+        trial run = {.seed = {kind}};
         assert_int_equal(weft_counter_init(&run.counter, 0, &kinds[kind]), WEFT_OK);
         for (int i = 0; i < ROUNDS(20000); i++) {
             run.cancels = random_below(&run.seed, 4) == 0;

@@ -36,7 +36,7 @@ BODY(audit)
 
 static void trade(size_t thread)
 {
-    uint64_t seed = seeds++;
+    random_source seed = {seeds++};
     for (int i = 0; i < ROUNDS(2000); i++) {
         transfer order = {.from = random_below(&seed, 2), .amount = 1 + random_below(&seed, 9)};
         order.cancels = random_below(&seed, 8) == 0;

@@ -153,7 +153,7 @@ TEST(logged_range_is_restored)
 
 int test_copies(void)
 {
-    uint64_t seed = 1;
+    random_source seed = {1};
     for (size_t i = 0; i < sizeof original; i++)
         original[i] = (unsigned char)random_below(&seed, 256);
 

@@ -102,7 +102,7 @@ weft_status trial_run(trial *run, weft_gpu *gpu, weft_gpu_program *program)
 
 void bank_begin(trial *run, uint32_t accounts, size_t count, uint64_t seed)
 {
-    uint64_t random = seed + 1;
+    random_source random = {seed + 1};
     trial_begin(run, accounts, OPENING_BALANCE);
     while (run->count < count) {
         const uint64_t kind = random_below(&random, 8);

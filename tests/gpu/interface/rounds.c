@@ -29,7 +29,7 @@ static trial expected[BATCHES], found[BATCHES];
 static void stir_begin(trial *run, uint32_t batch)
 {
     static const uint32_t hot_cells[BATCHES] = {MOST_CELLS - 200, 8, MOST_CELLS - 200};
-    uint64_t random = batch + 1;
+    random_source random = {batch + 1};
     trial_begin(run, MOST_CELLS, 1);
     while (run->count < (batch == 1 ? 300 : 1500)) {
         const uint32_t from = 200 + (uint32_t)random_below(&random, hot_cells[batch]);

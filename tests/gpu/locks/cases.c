@@ -153,7 +153,7 @@ TEST(late_lanes_of_two_warps_do_not_wait_for_each_other)
          {33, {"da:......daAD"}});
 }
 
-static void draw_script(uint64_t *random, char *script)
+static void draw_script(random_source *random, char *script)
 {
     const uint64_t count = 1 + random_below(random, 3), first = random_below(random, LOCKS);
     const uint64_t step = 1 + 2 * random_below(random, LOCKS / 2);
@@ -174,7 +174,7 @@ static void draw_script(uint64_t *random, char *script)
 TEST(no_random_scripts_deadlock)
 {
     for (uint32_t run = 0; run < 2 * platform.seeds; run++) {
-        uint64_t random = 1 + run / 2;
+        random_source random = {1 + run / 2};
         begin(run % 2, SCRIPTS);
         for (uint32_t index = 0; index < THREADS * SCRIPTS; index += 7) {
             char script[SCRIPT_WORDS];
