@@ -195,7 +195,8 @@ inline gate_try_enter()
     fi
 }
 
-/* let_owner_work() is left out: it only passes a bounded time. */
+/* let_owner_work() is left out: it only passes a bounded time. So is weft_gate_take_turn_again(), which
+ * takes the way through a barge in which the gate is found in turns mode, or else changes nothing. */
 inline gate_enter()
 {
     forget_set_up();
