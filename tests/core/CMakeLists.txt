@@ -109,6 +109,7 @@ target_link_options(core_allocator INTERFACE
 set(wrapped core_allocator weft::weft_static)
 
 add_core_test(allocation LIBRARIES ${wrapped})
+add_core_test(batches LIBRARIES ${wrapped} SETTINGS parallel)
 add_core_test(hardware LIBRARIES ${wrapped} SETTINGS default parallel cycle)
 add_core_test(exhaustion LIBRARIES ${wrapped} SUITE exhaustion)
 add_core_test(partial_rollback LIBRARIES ${wrapped} SETTINGS parallel)
