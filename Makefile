@@ -64,6 +64,7 @@ lint:
 	$(cmake) --preset gcc -B build/lint --log-level=WARNING
 	mypy --strict --cache-dir build/lint/mypy scripts/papers
 	mypy --strict --cache-dir build/lint/mypy scripts/abi
+	mypy --strict --cache-dir build/lint/mypy tests/abi/from_python.py
 	mypy --strict --cache-dir build/lint/mypy tests/docs
 	JOBS=$(JOBS) scripts/lint build/lint
 

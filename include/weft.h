@@ -21,6 +21,13 @@
 #define WEFT_API __attribute__((__visibility__("default")))
 #define WEFT_NORETURN_ __attribute__((__noreturn__))
 
+/* Without a fixed type, C++ allows only the values that fit the bits of today's enumerators. */
+#if defined(__cplusplus) && __cplusplus >= 201103L
+#define WEFT_OPEN_ENUM_ : int
+#else
+#define WEFT_OPEN_ENUM_
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -29,8 +36,8 @@ extern "C" {
 typedef struct weft_tx weft_tx;
 
 /* How a block or a call ended, in any of Weft's libraries. Anything but WEFT_OK means that it
- * changed nothing. Later releases may add values. */
-typedef enum weft_status {
+ * changed nothing, but for the exceptions in docs/reference.md. Later releases may add values. */
+typedef enum weft_status WEFT_OPEN_ENUM_ {
     WEFT_OK = 0,
     WEFT_CANCELLED, /* it called weft_cancel() */
     WEFT_TIMED_OUT, /* it waited for longer than timeout_ns */
@@ -80,7 +87,8 @@ typedef void weft_hook(void *arg);
 /* WEFT_ATOMIC_WITH(tx, const weft_options *options, weft_status *status). Either may be null. */
 #define WEFT_ATOMIC_WITH(tx, ...) WEFT_BLOCK_(tx, __COUNTER__, __VA_ARGS__)
 
-/* Runs body(tx, arg) as a transaction. The caller's locals need no care. */
+/* Runs body(tx, arg) as a transaction. The caller's locals need no care. A rollback jumps out of
+ * the body as longjmp() does, which an interpreter's frames do not survive. */
 WEFT_API weft_status weft_run(weft_body *body, void *arg);
 WEFT_API weft_status weft_run_with(const weft_options *options, weft_body *body, void *arg);
 

@@ -3,8 +3,8 @@
  * A container is created and destroyed outside transactions. Every other operation takes the
  * running transaction, so that any of them compose. Keys and values are copied in and out as bytes,
  * through pointers to private memory. A pointer that receives a copy may be null, and is written
- * only on WEFT_OK. After any other status nothing has changed, and the transaction goes on.
- * docs/containers.md has the full rules. */
+ * only on WEFT_OK. After any other status nothing has changed, and the transaction goes on. One
+ * that supplies a key or a value is not checked for null. docs/containers.md has the full rules. */
 #ifndef WEFT_CONTAINER_H
 #define WEFT_CONTAINER_H
 

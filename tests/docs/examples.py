@@ -13,6 +13,7 @@ TESTED_FILES = {
     "examples/pim/rank.c": "example_rank",
     "examples/portable/transfer.cu": "example_portable",
     "examples/tallies.c": "example_tallies",
+    "tests/abi/from_python.py": "abi_from_python",
     "tests/docs/exploration.c": "docs_exploration",
     "tests/docs/pay.cl": "docs_pay",
 }
