@@ -290,7 +290,8 @@ static uint64_t look(thread_state *self, uint64_t now)
                 return SETTLE_NS;
         }
         policy.measuring = true;
-        policy.settling_ns = now - policy.window_began_ns;
+        const uint64_t took = now - policy.window_began_ns; /* the program may have been idle */
+        policy.settling_ns = took < LONGEST_SETTLE_NS ? took : LONGEST_SETTLE_NS;
         measure(now, true);
         return interval;
     }

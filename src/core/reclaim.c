@@ -6,7 +6,7 @@
  * so freed memory is gathered in batches, which wait in one queue for any thread to free them.
  *
  * malloc() keeps only a few freed blocks at hand for each thread, and is slow with the rest. So a
- * thread that has filled a batch takes a ripe one as its next, and frees a block of it for each
+ * thread that has filled a batch takes it back once it is ripe, and frees a block of it for each
  * that it puts in. */
 #include "reclaim.h"
 
@@ -19,7 +19,8 @@
 
 typedef struct batch {
     struct batch *next;
-    uint64_t epoch; /* no attempt from this epoch on can reach the blocks */
+    const thread_state *filler; /* null if it is not to have it back */
+    uint64_t epoch;             /* no attempt from this epoch on can reach the blocks */
     size_t count;
     size_t ripe_end; /* the blocks from `count` up to here are left from its last use */
     size_t bytes;    /* of both kinds */
@@ -134,22 +135,26 @@ void weft_reclaim_hand_over(thread_state *self)
 {
     if (!self->batch)
         return;
+    self->batch->filler = NULL;
     enqueue_open_batch(self);
     weft_reclaim_collect();
 }
 
+/* Only its own: another thread's blocks must not come to wait in one that may fall idle. */
 static NOINLINE void exchange_full_batch(thread_state *self)
 {
     enqueue_open_batch(self);
-    batch *ripe = take_ripe_batch();
-    if (!ripe)
-        return;
-    weft_race_detector_acquire();
-    ripe->ripe_end = ripe->count;
-    ripe->count = 0;
-    shrink(ripe, BATCH_BYTES);
-    self->batch = ripe;
-    weft_reclaim_collect();
+    for (batch *ripe; (ripe = take_ripe_batch());) {
+        if (ripe->filler != self || self->batch) {
+            free_batch(ripe);
+            continue;
+        }
+        weft_race_detector_acquire();
+        ripe->ripe_end = ripe->count;
+        ripe->count = 0;
+        shrink(ripe, BATCH_BYTES);
+        self->batch = ripe;
+    }
 }
 
 void weft_reclaim_later(thread_state *self, void *memory)
@@ -162,6 +167,7 @@ void weft_reclaim_later(thread_state *self, void *memory)
             free(memory);
             return;
         }
+        self->batch->filler = self;
         self->batch->count = self->batch->ripe_end = self->batch->bytes = 0;
     }
     batch *open = self->batch;

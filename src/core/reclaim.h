@@ -9,7 +9,7 @@
 /* Frees memory once the transactions that are running now have ended. */
 void weft_reclaim_later(thread_state *self, void *memory);
 
-/* Passes on the memory that waits in this thread, for any thread to free. */
+/* At its exit, passes on the memory that waits in this thread, for any thread to free. */
 void weft_reclaim_hand_over(thread_state *self);
 
 /* Frees whatever has been handed over and has waited for long enough. */

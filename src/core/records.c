@@ -2,7 +2,7 @@
  *
  * A transaction's snapshot is a value of the clock. A writer ends by stamping its records with the
  * clock's present value, and never advances it (Ramalhete and Correia's deferred clock). Only a
- * transaction that meets a version it may not read yet does that.
+ * transaction that meets a version it may not read yet does that, and now and then a tick.
  *
  * Why every load is consistent. A writer reads the clock only after all its stores, or their
  * undoing, are visible. So a version below our snapshot means that the stripe was last stored to

@@ -55,8 +55,8 @@ static inline uint64_t clock_advance(void)
     return add_and_fetch(&weft_clock.now, CLOCK_STEP);
 }
 
-/* Pairs with the swap in extend_snapshot(). A writer that stamps its records with an earlier time
- * has its locks and stores visible to us by now. */
+/* Pairs with the swaps that advance the clock. A writer that stamps its records with an earlier
+ * time has its locks and stores visible to us by now. */
 static inline void snapshot_take(thread_state *self)
 {
     self->tx.snapshot = load_ordered(&weft_clock.now);

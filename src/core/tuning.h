@@ -34,7 +34,7 @@ enum {
     LOG_KEPT_BYTES = 8192,
 
     /* Freed memory waits in its thread until there is this much to pay for one heavy fence. */
-    BATCH_BLOCKS = 1018,
+    BATCH_BLOCKS = 1016,
     BATCH_BYTES = 16 * 1024,
 
     /* Generous estimates of what parallel mode adds, cache misses included. */

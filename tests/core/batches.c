@@ -118,7 +118,7 @@ static void *free_parcels_and_linger(void *count)
 }
 
 /* The block keeps the other thread's batch in the queue, and then fills one of its own. */
-TEST(batch_from_an_exited_thread_does_not_leak_when_it_is_reused)
+TEST(batch_from_an_exited_thread_does_not_wait_in_another)
 {
     for (size_t stage = 1; stage <= STAGES; stage += 5) {
         weft_quiesce();
@@ -130,7 +130,6 @@ TEST(batch_from_an_exited_thread_does_not_leak_when_it_is_reused)
                 join_thread(thread);
             weft_free(tx, weft_malloc(tx, MAY_WAIT));
         }
-        weft_quiesce();
         assert_int_equal(parcels_live(), 0);
     }
 }
@@ -144,7 +143,7 @@ int main(void)
         cmocka_unit_test(mixed_sizes_do_not_exceed_the_documented_amount),
         cmocka_unit_test(blocks_do_not_leak_when_their_sizes_change),
         cmocka_unit_test(reused_batch_does_not_release_new_blocks_under_a_reader),
-        cmocka_unit_test(batch_from_an_exited_thread_does_not_leak_when_it_is_reused),
+        cmocka_unit_test(batch_from_an_exited_thread_does_not_wait_in_another),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
