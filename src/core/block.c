@@ -110,11 +110,16 @@ static NOINLINE weft_tx *begin_at_gate(thread_state *self)
     return weft_block_enter(self);
 }
 
+static NOINLINE weft_tx *begin_past_detour(thread_state *self)
+{
+    return gate_was_at_turns(self) && weft_gate_take_turn_again(self) ? &self->tx
+                                                                      : begin_at_gate(self);
+}
+
+/* It makes only tail calls, and so saves no registers. */
 static NOINLINE weft_tx *begin_off_fast_path(const weft_block *block, thread_state *self)
 {
-    if (gate_was_at_turns(self))
-        return weft_gate_take_turn_again(self) ? &self->tx : begin_at_gate(self);
-    if (self->began_fenced) {
+    if (unlikely(self->began_fenced)) {
         privatize_answer_at_begin(self);
         read_log_set_limit(self);
         fence_full(); /* pairs with the one in ask_all() */
@@ -122,7 +127,7 @@ static NOINLINE weft_tx *begin_off_fast_path(const weft_block *block, thread_sta
     if (likely(gate_admits_by_detour(self) &&
                (!self->profile || profile_count_quickly(self, block))))
         return &self->tx;
-    return begin_at_gate(self);
+    return begin_past_detour(self);
 }
 
 /* Fails a block before it is open. */
