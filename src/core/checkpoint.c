@@ -53,8 +53,8 @@ void weft_checkpoints_drop_after(thread_state *self, size_t serial)
     }
 }
 
-/* The value is loaded before the record, as in weft_word_confirm_(). A stripe that we have locked is
- * refused too, since another writer may have come before us. */
+/* The value is loaded before the record, as in weft_word_confirm_(). A stripe that we have locked
+ * is refused too, since another writer may have come before us. */
 static bool restore_word(const thread_state *self, const checkpoint *point, uint64_t *word,
                          const unsigned char *saved)
 {

@@ -97,7 +97,7 @@ elseif(EXISTS /etc/debian_version)
 endif()
 
 # Never built here. It gives editors and clang-tidy the flags for the consumer's source.
-add_library(package_consumer OBJECT EXCLUDE_FROM_ALL consumer/consumer.c)
+add_library(package_consumer OBJECT EXCLUDE_FROM_ALL consumer/consumer.c consumer/calls_twin.c)
 weft_target_defaults(package_consumer)
 target_link_libraries(package_consumer PRIVATE weft::weft)
 if(WEFT_GNU_TM_WORKS)

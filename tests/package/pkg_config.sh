@@ -10,18 +10,23 @@ build() {
     local flags
     # shellcheck disable=SC2162,SC2086 # pkg-config writes a blank in a path with a backslash
     read -a flags <<<"$("$PKG_CONFIG" --cflags --libs $2)"
-    "${@:3}" -O2 -Wall -Wextra -Wconversion -Werror "$SOURCE/tests/package/consumer/consumer.c" \
-        -o "$1" "${flags[@]}"
+    "${@:3}" -O2 -Wall -Wextra -Wconversion -Werror \
+        "$SOURCE/tests/package/consumer/${program:-consumer}.c" -o "$1" "${flags[@]}"
+}
+
+kind_of_load() {
+    program=calls_twin build calls_twin weft "$@" -Wl,--wrap=weft_load_u64
+    LD_LIBRARY_PATH=$LIBDIR ./calls_twin
 }
 
 test_language() {
     build shared weft "$@"
     LD_LIBRARY_PATH=$LIBDIR run_consumer ./shared shared
-    [[ $(nm --undefined-only shared) != *weft_load_u64* ]] || fail "loads are not inline"
+    [[ $(kind_of_load "$@") == inline ]] || fail "loads are not inline"
 
     build no_inline weft "$@" -DWEFT_NO_INLINE
     LD_LIBRARY_PATH=$LIBDIR run_consumer ./no_inline shared
-    [[ $(nm --undefined-only no_inline) == *weft_load_u64* ]] || fail "WEFT_NO_INLINE is ignored"
+    [[ $(kind_of_load "$@" -DWEFT_NO_INLINE) == called ]] || fail "WEFT_NO_INLINE is ignored"
 
     build static "--static weft" "$@" -static
     run_consumer ./static static
