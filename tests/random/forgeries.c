@@ -179,9 +179,9 @@ static bool time_out_early(const run *run, transaction *record)
 static bool oversleep(const run *run, transaction *record)
 {
     if (!attempt_waited(record, record->attempts) ||
-        outermost_block(run, record)->block.timeout_ns != LONG_TIMEOUT_NS)
+        outermost_block(run, record)->block.timeout_ns != stage_long_timeout_ns)
         return false;
-    record->ended_ns += LONG_TIMEOUT_NS;
+    record->ended_ns += stage_long_timeout_ns;
     return true;
 }
 

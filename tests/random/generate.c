@@ -272,7 +272,7 @@ static uint64_t choose_timeout(generator *self, scope outer)
         return 0;
     if ((outer.depth == 0 && self->size.may_fail) || (outer.plan->may_fail && one_in(self, 4)))
         return UINT64_C(1) << below(self, 18);
-    return one_in(self, 6) ? LONG_TIMEOUT_NS : 0;
+    return one_in(self, 6) ? stage_long_timeout_ns : 0;
 }
 
 static void add_block(generator *self, scope outer)
@@ -294,7 +294,7 @@ static void add_block(generator *self, scope outer)
     block->block.flags = flags;
     block->block.timeout_ns = timeout_ns;
     const scope inner = {outer.plan, outer.depth + 1, outer.read_only || flags & WEFT_READ_ONLY,
-                         outer.escapes || (timeout_ns && timeout_ns != LONG_TIMEOUT_NS)};
+                         outer.escapes || (timeout_ns && timeout_ns != stage_long_timeout_ns)};
     const uint32_t length = 1 + below(self, outer.depth ? 4 : self->block_length);
     const uint32_t early = below(self, length + 1);
     add_operations(self, inner, early);

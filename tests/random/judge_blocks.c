@@ -311,7 +311,7 @@ static bool follow_attempt(model *self, attempt *each)
     /* A load may fail just after going back to a checkpoint, before any event has shown that. */
     if (record->status == WEFT_NO_MEMORY && has_flag(self, 1, WEFT_RESUMABLE))
         self->depth = 1;
-    if (time_waited(self, record->ended_ns) >= LONG_TIMEOUT_NS)
+    if (time_waited(self, record->ended_ns) >= stage_long_timeout_ns)
         return object(self, "a wake-up was lost: it slept until its long timeout");
     if (!record->plain && !leave(self, self->blocks[0].operation, record->status, record->ended_ns))
         return false;

@@ -18,8 +18,8 @@ enum {
     AUDIT = 0         /* the transaction number of the plain reading of all memory at the end */
 };
 
-/* A timeout that never passes unless a wake-up is lost. */
-#define LONG_TIMEOUT_NS UINT64_C(30000000000)
+/* A timeout that never passes unless a wake-up is lost. It depends on the stage's clock. */
+extern const uint64_t stage_long_timeout_ns;
 
 typedef enum operation_kind {
     DO_BLOCK,

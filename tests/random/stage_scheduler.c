@@ -16,6 +16,10 @@ enum {
 const program_size stage_program_size = {.transactions = 6};
 const uint64_t stage_repeats_to_replay = 1;
 
+/* The naps of all threads add up on the one clock, so a crowd makes seconds pass in a few thousand
+ * steps. No nap lasts 10 ms, and so only a jump of the clock gets this far. */
+const uint64_t stage_long_timeout_ns = STEP_LIMIT * UINT64_C(10000000);
+
 /* Those with optimistic transactions have the most to go wrong. */
 static const unsigned modes[] = {SIM_PARALLEL, SIM_PARALLEL, SIM_PARALLEL, SIM_CYCLE, SIM_CYCLE,
                                  SIM_TURNS,    SIM_SOLO,     SIM_AUTO,     SIM_CYCLE, SIM_HARDWARE};

@@ -23,6 +23,7 @@ typedef struct actor {
 } actor;
 
 const program_size stage_program_size = {.transactions = 80, .huge_one_in = 8};
+const uint64_t stage_long_timeout_ns = UINT64_C(30000000000);
 const uint64_t stage_repeats_to_replay = 10000;
 
 static actor actors[THREAD_LIMIT];
