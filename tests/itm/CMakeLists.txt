@@ -17,7 +17,8 @@ endif()
 function(build_with_transactions target)
     weft_target_defaults(${target})
     # GCC 12 crashes on some handlers unless it optimises, and takes a transaction for a setjmp().
-    target_compile_options(${target} PRIVATE -fgnu-tm -O2 -Wno-clobbered)
+    # Its first scheduling pass moves a loop's increment into the transaction, to be run again.
+    target_compile_options(${target} PRIVATE -fgnu-tm -O2 -Wno-clobbered -fno-schedule-insns)
     # A program that has no native block must not load libweft by itself.
     target_link_options(${target} PRIVATE -fgnu-tm LINKER:--as-needed)
 endfunction()

@@ -55,6 +55,8 @@ function(weft_add_per_engine target)
             target_compile_options(${objects} PRIVATE -fgnu-tm
                 # GCC 12 crashes on the trap that it puts where a block might follow a null pointer.
                 -fno-isolate-erroneous-paths-dereference
+                # On AArch64 it moves a loop's increment into the transaction, to be run again.
+                -fno-schedule-insns
                 # With -fgnu-tm it never inlines a function that it has found to touch no memory.
                 -fno-ipa-pure-const
                 # Unoptimised, it keeps the dead branches for other engines, and finds them unsafe.
